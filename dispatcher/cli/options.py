@@ -1,0 +1,51 @@
+"""Options that several commands share, and the settings that they add up to."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dispatcher.errors import InputError
+
+if TYPE_CHECKING:
+    from dispatcher.settings import Settings
+
+Config = Annotated[
+    Path | None,
+    typer.Option("--config", envvar="DISPATCHER_CONFIG", metavar="F", help="The settings file."),
+]
+Catalog = Annotated[Path | None, typer.Option("--catalog", metavar="F", help="The source list.")]
+Broker = Annotated[
+    str | None,
+    typer.Option("--broker", metavar="HOST:PORT", help="The MQTT broker (127.0.0.1:1883)."),
+]
+StateDir = Annotated[
+    Path | None,
+    typer.Option("--state-dir", metavar="D", help="Where the history and plans are kept."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def settings_from(
+    config: Path | None,
+    *,
+    catalog: Path | None = None,
+    broker: str | None = None,
+    state_dir: Path | None = None,
+    overrides: Mapping[str, object] | None = None,
+) -> "Settings":
+    """The settings file, with whatever the command line says on top."""
+    from dispatcher.settings import load_settings
+
+    flags = {"catalog.path": catalog, "state.directory": state_dir, **_address(broker)}
+    return load_settings(config, {**flags, **(overrides or {})})
+
+
+def _address(broker: str | None) -> dict[str, object]:
+    if broker is None:
+        return {}
+    host, _, port = broker.strip().rpartition(":")
+    if not host or not port.isdecimal():
+        raise InputError(f"--broker takes HOST:PORT, such as 127.0.0.1:1883, not {broker!r}")
+    return {"bus.host": host.strip("[]"), "bus.port": int(port)}

@@ -1,0 +1,5 @@
+"""Commands that read and keep the history."""
+
+import typer
+
+commands = typer.Typer()

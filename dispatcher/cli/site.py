@@ -1,0 +1,5 @@
+"""Commands that set up an installation and check it."""
+
+import typer
+
+commands = typer.Typer()

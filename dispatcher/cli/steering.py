@@ -1,0 +1,5 @@
+"""Commands that ask the running daemon, or steer it."""
+
+import typer
+
+commands = typer.Typer()

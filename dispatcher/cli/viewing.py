@@ -1,0 +1,5 @@
+"""Commands that make pages for people."""
+
+import typer
+
+commands = typer.Typer()

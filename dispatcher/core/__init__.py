@@ -1,0 +1,1 @@
+"""The state machine: reports and requests in; commands, records and events out."""

@@ -1,0 +1,53 @@
+"""What all messages have in common."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+from dispatcher.text.iso import iso
+
+END_OF_TIME = 7258118400.0  # the year 2200
+
+
+def _seconds(value: object, info: ValidationInfo) -> object:
+    if not isinstance(value, str):
+        if info.mode == "json":
+            raise ValueError("a time must be ISO 8601 text")
+        return value
+    moment = datetime.fromisoformat(value)
+    if moment.tzinfo is None:
+        raise ValueError("a time must state its zone")
+    return moment.timestamp()
+
+
+Instant = Annotated[
+    float,
+    Field(ge=0, le=END_OF_TIME),
+    BeforeValidator(_seconds),
+    PlainSerializer(iso, when_used="json"),
+    WithJsonSchema({"type": "string", "format": "date-time"}),
+]
+"""Unix seconds in Python; ISO 8601 with a zone in JSON."""
+
+Id = Annotated[str, Field(pattern=r"^[A-Za-z0-9._:-]{1,64}$")]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Remark = Annotated[str, Field(max_length=1000)]
+RightAscension = Annotated[float, Field(ge=0, le=360)]
+Declination = Annotated[float, Field(ge=-90, le=90)]
+
+
+class Message(BaseModel):
+    """Immutable and finite. Unknown fields are ignored, so that a later release may add some."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="ignore", allow_inf_nan=False, use_attribute_docstrings=True
+    )

@@ -1,0 +1,16 @@
+"""A row of the scan log."""
+
+from typing import Literal, NamedTuple
+
+from dispatcher.settings.timing import ScanKind
+
+
+class Scan(NamedTuple):
+    """Time on source. A command that ended before the dish got there has none."""
+
+    start: float
+    end: float
+    kind: ScanKind
+    source: str
+    az_deg: float
+    outcome: Literal["ok", "interrupted", "failed"]

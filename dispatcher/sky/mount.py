@@ -1,0 +1,127 @@
+"""Reaching a source and staying on it: slews, cable wrap, and limits over a whole scan."""
+
+from typing import Literal, NamedTuple
+
+from dispatcher.settings import Settings
+from dispatcher.sky.almanac import BODIES, Body
+from dispatcher.sky.ephemeris import Ephemeris, Place, Position, Target
+from dispatcher.sky.geometry import nearest_turn, separation_deg
+from dispatcher.sky.limits import Limit, broken_limit, wraps_deg
+from dispatcher.sky.slew import Drives, slew_s
+
+Obstacle = Literal[Limit, Body]
+
+OBSTACLES: dict[Obstacle, str] = {
+    "low": "below the elevation limit",
+    "high": "above the elevation limit",
+    "wrap": "past the azimuth limit",
+    "sun": "too near the Sun",
+    "moon": "too near the Moon",
+}
+
+_SAMPLE_S = 60.0  # between samples, a track bulges by under 0.001°
+
+
+class Approach(NamedTuple):
+    """When and where the dish comes on source, and the latest start that would still be lawful."""
+
+    start: float
+    position: Position
+    latest_start: float
+
+
+class Mount:
+    """The dish's geometry. It holds no state: where the dish is, and when, are arguments."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.ephemeris = Ephemeris(settings.site)
+        self.limits = settings.mount
+        self.drives = Drives.of(settings.timing)
+        self.stow = Position(self.limits.stow_az_deg, self.limits.stow_el_deg)
+        self.keep_out_deg = {"sun": settings.avoidance.sun_deg, "moon": settings.avoidance.moon_deg}
+
+    def slew_s(self, origin: Position, goal: Position) -> float:
+        return slew_s(self.drives, goal.az_deg - origin.az_deg, goal.el_deg - origin.el_deg)
+
+    def position(self, target: Target, time: float, near_az_deg: float) -> Position:
+        """Where the mount stands to see a target, on the wrap nearest to an azimuth."""
+        return self._follow(self.ephemeris.place(target, time), time, near_az_deg)
+
+    def covering_body(self, target: Target, time: float) -> Body | None:
+        """The Sun or the Moon, if either is too near."""
+        return self._covering_body(self.ephemeris.place(target, time), time)
+
+    def approach(
+        self,
+        target: Target,
+        origin: Position,
+        time: float,
+        scan_s: float,
+        *,
+        wrap_az_deg: float | None = None,
+        tracking: bool = False,
+        patience_s: float = 0.0,
+    ) -> Approach | Obstacle:
+        """The soonest scan of a target that is lawful throughout, or what rules one out.
+
+        The dish leaves ``origin`` at ``time``, unless it is ``tracking`` the target already.
+        ``wrap_az_deg`` allows only the wrap nearest to it. The latest start is looked for up to
+        ``patience_s`` after the soonest.
+        """
+        place = self.ephemeris.place(target, time)
+        az_deg = self.ephemeris.position(place, time).az_deg
+        if wrap_az_deg is None:
+            wraps = sorted(wraps_deg(self.limits, az_deg), key=lambda az: abs(az - origin.az_deg))
+        else:
+            wraps = [nearest_turn(az_deg, wrap_az_deg)]
+        obstacle: Obstacle = "wrap"
+        for wrap in wraps:
+            stays = tracking and abs(wrap - origin.az_deg) < 180
+            start = time if stays else self._arrival(place, origin, time, wrap)
+            position = self._follow(place, start, wrap)
+            until, blocked = self._lawful_until(target, place, start, wrap, scan_s + patience_s)
+            if blocked is None or until >= start + scan_s:
+                return Approach(start, position, max(start, until - scan_s))
+            obstacle = blocked
+        return obstacle
+
+    def _follow(self, place: Place, time: float, near_az_deg: float) -> Position:
+        az_deg, el_deg = self.ephemeris.position(place, time)
+        return Position(nearest_turn(az_deg, near_az_deg), el_deg)
+
+    def _arrival(self, place: Place, origin: Position, time: float, wrap_az_deg: float) -> float:
+        """The source moves during the slew, but far slower than the dish, so this converges."""
+        arrival = time
+        for _ in range(8):
+            before = arrival
+            arrival = time + self.slew_s(origin, self._follow(place, arrival, wrap_az_deg))
+            if abs(arrival - before) < 0.01:
+                break
+        return arrival
+
+    def _covering_body(self, place: Place, time: float) -> Body | None:
+        for body in BODIES:
+            limit_deg = self.keep_out_deg[body]
+            if limit_deg and separation_deg(*place, *self.ephemeris.body(body, time)) < limit_deg:
+                return body
+        return None
+
+    def _lawful_until(
+        self, target: Target, place: Place, start: float, az_deg: float, span_s: float
+    ) -> tuple[float, Obstacle | None]:
+        """How long, within a span, the dish can stay on source, and what then stops it."""
+
+        def obstacle_at(time: float) -> Obstacle | None:
+            position = self._follow(place, time, az_deg)
+            limit = broken_limit(self.limits, target.dec_deg, *position)
+            return limit or self._covering_body(place, time)
+
+        good = time = start
+        while (obstacle := obstacle_at(time)) is None:
+            if time >= start + span_s:
+                return time, None
+            good, time = time, min(time + _SAMPLE_S, start + span_s)
+        while time - good > 0.25:
+            middle = (good + time) / 2
+            good, time = (good, middle) if obstacle_at(middle) else (middle, time)
+        return good, obstacle

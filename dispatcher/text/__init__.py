@@ -1,0 +1,1 @@
+"""Text as people write and read it: encodings, times, names and spreadsheet cells."""
