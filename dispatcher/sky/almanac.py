@@ -81,7 +81,7 @@ def almanac(site: Site, day: int) -> Almanac:
 def _observer_m(site: Site, lst_deg: Floats) -> Floats:
     place = EarthLocation.from_geodetic(0, site.latitude_deg, site.height_m * units.m)
     x, _, z = (float(axis.to_value("m")) for axis in place.geocentric)
-    return x * unit_vectors(lst_deg, np.zeros_like(lst_deg)) + np.array([0, 0, z])
+    return np.add(x * unit_vectors(lst_deg, np.zeros_like(lst_deg)), [0.0, 0.0, z])
 
 
 def _track_deg(geocentric_m: Floats, observer_m: Floats) -> tuple[list[float], list[float]]:

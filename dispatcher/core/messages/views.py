@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from dispatcher.core.messages.base import Id, Instant, Message
 from dispatcher.core.messages.dish import DishState, Weather
 from dispatcher.settings.observing import MountLimits, Site
@@ -117,7 +119,7 @@ class Snapshot(Message):
     disabled: tuple[str, ...] = ()
     site: Site | None = None
     limits: MountLimits | None = None
-    keep_out_deg: dict[str, float] = {}
+    keep_out_deg: dict[str, float] = Field(default_factory=dict)
     """For `sun` and `moon`."""
     lst_deg: float | None = None
     dish: Point | None = None
@@ -134,7 +136,7 @@ class Snapshot(Message):
     pause: Window | None = None
     maintenance: tuple[Window, ...] = ()
     opportunities: tuple[OpportunityView, ...] = ()
-    counters: dict[str, int] = {}
+    counters: dict[str, int] = Field(default_factory=dict)
     """Since the start: `scans_<outcome>`, `decisions`, `messages_dropped`."""
 
 
