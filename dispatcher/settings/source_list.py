@@ -1,9 +1,43 @@
 """Where the source list is, and how to read it."""
 
 from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
 
 from dispatcher.settings.section import Section
 
+Frame = Literal["icrs", "b1950", "galactic"]
+
+
+class Calibrator(Section):
+    name: str = Field(min_length=1, max_length=200)
+    ra_deg: float = Field(ge=0, lt=360)
+    dec_deg: float = Field(ge=-90, le=90)
+
+
+STANDARD_CALIBRATORS = (
+    Calibrator(name="3C48", ra_deg=24.422081, dec_deg=33.159759),
+    Calibrator(name="3C147", ra_deg=85.650575, dec_deg=49.852009),
+    Calibrator(name="3C161", ra_deg=96.792067, dec_deg=-5.884644),
+    Calibrator(name="3C286", ra_deg=202.784533, dec_deg=30.509155),
+    Calibrator(name="3C295", ra_deg=212.835496, dec_deg=52.202769),
+    Calibrator(name="DR21", ra_deg=309.755, dec_deg=42.325833),
+    Calibrator(name="NGC7027", ra_deg=316.756638, dec_deg=42.236164),
+)
+
 
 class CatalogSettings(Section):
+    """Whatever is left unset is taken from the file itself."""
+
     path: Path | None = None
+    table: str | None = None
+    encoding: str | None = None
+    name_column: str | None = None
+    ra_column: str | None = None
+    dec_column: str | None = None
+    flux_column: str | None = None
+    ra_unit: Literal["deg", "hours", "rad"] | None = None
+    flux_unit: Literal["Jy", "mJy"] | None = None
+    frame: Frame | None = None
+    standard_calibrators: tuple[Calibrator, ...] = STANDARD_CALIBRATORS

@@ -1,0 +1,45 @@
+"""Sources written as the plain CSV that every reader of ours takes back unchanged."""
+
+import csv
+from collections.abc import Iterable
+from typing import TextIO
+
+from dispatcher.catalog.source import Source
+from dispatcher.text.cells import escape
+
+COLUMNS = (
+    "name",
+    "ra_deg",
+    "dec_deg",
+    "flux_jy",
+    "role",
+    "cadence_days",
+    "priority",
+    "pointing_ok",
+)
+
+
+def write_sources(file: TextIO, sources: Iterable[Source]) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    writer.writerows(
+        (
+            escape(source.name),
+            _degrees(round(source.ra_deg, 7) % 360),
+            _degrees(source.dec_deg),
+            _number(source.flux_jy),
+            source.role,
+            _number(source.cadence_days),
+            _number(source.priority),
+            "true" if source.pointing_ok else "false",
+        )
+        for source in sources
+    )
+
+
+def _degrees(angle_deg: float) -> str:
+    return f"{angle_deg:z.7f}"
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:.9g}"
