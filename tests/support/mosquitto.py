@@ -1,0 +1,81 @@
+"""A real mosquitto on loopback, which a test may kill, freeze and restart."""
+
+import getpass
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from dispatcher.settings.service import BusSettings
+
+PROGRAM = shutil.which("mosquitto", path=f"{os.environ.get('PATH', '')}:/usr/sbin:/usr/local/sbin")
+
+needs_mosquitto = pytest.mark.skipif(PROGRAM is None, reason="mosquitto is not installed")
+
+OPEN_CONFIG = "listener {port} 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\n"
+
+
+class Mosquitto:
+    """``with Mosquitto(tmp_path) as broker`` starts one, and kills it afterwards.
+
+    In ``config``, ``{port}`` stands for the port. That stays reserved while the broker is down,
+    so that no other test can be given it.
+    """
+
+    def __init__(self, directory, config=OPEN_CONFIG):
+        if PROGRAM is None:
+            pytest.skip("mosquitto is not installed")
+        self._reservation = socket.socket()
+        self._reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self._reservation.bind(("127.0.0.1", 0))
+        self.port = self._reservation.getsockname()[1]
+        self.address = f"127.0.0.1:{self.port}"
+        self.bus = BusSettings(port=self.port)
+        self.log = Path(directory, f"mosquitto-{self.port}.log")
+        self._config = self.log.with_suffix(".conf")
+        # As root it would become the user `mosquitto`, who cannot read a test's files.
+        user = f"user {getpass.getuser()}\n" if os.geteuid() == 0 else ""
+        self._config.write_text(user + config.replace("{port}", str(self.port)))
+        self._process = None
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.close()
+
+    def start(self):
+        with self.log.open("ab") as log:
+            self._process = subprocess.Popen([PROGRAM, "-c", self._config], stdout=log, stderr=log)
+        deadline = time.monotonic() + 30
+        while self._process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
+                    return self
+            time.sleep(0.01)
+        self.kill()
+        raise RuntimeError(f"mosquitto did not start:\n{self.log.read_text()}")
+
+    def kill(self):
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+
+    def restart(self):
+        self.kill()
+        self.start()
+
+    def freeze(self):
+        self._process.send_signal(signal.SIGSTOP)
+
+    def thaw(self):
+        self._process.send_signal(signal.SIGCONT)
+
+    def close(self):
+        self.kill()
+        self._reservation.close()
