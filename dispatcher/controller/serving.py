@@ -1,0 +1,71 @@
+"""A bridge on MQTT."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from dispatcher.bus.link import Connected, Delivery, Disconnected, Dropped, Link
+from dispatcher.controller.bridge import Bridge, Report
+from dispatcher.core.messages.dish import Abort, Command
+from dispatcher.settings.service import BusSettings
+
+_log = logging.getLogger(__name__)
+
+_POLL_S = 0.1
+_COMPLAINT_S = 60.0
+
+
+async def serve(bridge: Bridge, bus: BusSettings, clock: Callable[[], float] = time.time) -> None:
+    """Run until cancelled. The dish is watched, and deadlines kept, with or without a broker."""
+    async with Link(bus, "controller", [Command, Abort]) as link:
+        journal = _Journal(link.address)
+        try:
+            while True:
+                delivery = await _next(link, _wait_s(bridge, clock()))
+                journal.note(delivery)
+                for report in _reports(bridge, delivery, clock()):
+                    link.send(report)
+        finally:
+            for report in bridge.close(clock()):
+                link.send(report)
+
+
+def _wait_s(bridge: Bridge, now: float) -> float:
+    due = min(bridge.next_change(now), bridge.next_status)
+    return min((due - now) / (bridge.simulator_speed or 1.0), _POLL_S)
+
+
+async def _next(link: Link, wait_s: float) -> Delivery | None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(wait_s):
+            return await link.receive()
+    return None
+
+
+def _reports(bridge: Bridge, delivery: Delivery | None, now: float) -> list[Report]:
+    if isinstance(delivery, Command | Abort):
+        return bridge.receive(delivery, now)
+    if isinstance(delivery, Connected):
+        return [*bridge.poll(now), bridge.status(now)]
+    return bridge.poll(now)
+
+
+class _Journal:
+    """Logs the link's news, and each kind of bad message at most once a minute."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._quiet_until: dict[str, float] = {}
+
+    def note(self, delivery: Delivery | None) -> None:
+        match delivery:
+            case Connected():
+                _log.info("connected to the broker at %s", self._address)
+            case Disconnected(reason):
+                _log.warning("%s", reason)
+            case Dropped(topic, reason, detail):
+                if time.monotonic() >= self._quiet_until.get(reason, 0.0):
+                    self._quiet_until[reason] = time.monotonic() + _COMPLAINT_S
+                    _log.warning("dropped a message on %s (%s): %s", topic, reason, detail)

@@ -1,0 +1,219 @@
+"""A 40 m that slews at the real rates, keeps to its own limits, and stows in wind."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from dispatcher.controller.bridge import Bridge, Ending, Hindrance, Refusal, Sight
+from dispatcher.controller.wind import Wind
+from dispatcher.controller.wind_file import WindReading
+from dispatcher.core.messages.dish import Command, OnSource, Result
+from dispatcher.core.scan import Scan
+from dispatcher.settings import Settings
+from dispatcher.sky.ephemeris import Position
+from dispatcher.sky.mount import OBSTACLES, Approach, Mount
+
+_MOST_STATUSES_PER_S = 20
+_TRACKS_ON_S = 30.0  # after a scan, in case the next is on the same source
+_BUS_LATENCY_S = 0.1  # in real seconds
+
+
+class _Move(NamedTuple):
+    """A steady journey from one position to another."""
+
+    start: float
+    origin: Position
+    end: float
+    goal: Position
+
+    def position(self, time: float) -> Position:
+        if time >= self.end:
+            return self.goal
+        part = (time - self.start) / (self.end - self.start)
+        return Position(*(a + (b - a) * part for a, b in zip(self.origin, self.goal, strict=True)))
+
+
+class _Job(NamedTuple):
+    """What will come of a command if nothing intervenes. With no ending, it hangs."""
+
+    command: Command
+    on_source: OnSource | None = None
+    ending: Ending | None = None
+
+
+def _never(command: Command) -> bool:
+    return False
+
+
+class SimulatedDish(Bridge):
+    """It works out each command's course beforehand, so its times do not depend on polling.
+
+    Faults can be injected with `restart`, `take_by_hand`, `give_back` and these attributes:
+
+    - `slew_factor` stretches each slew, unforeseen by the dish's own check of the deadline;
+    - `refuses` picks commands to refuse as unsafe;
+    - `fails` picks commands whose scan runs its course and fails;
+    - `hangs` picks commands that are acknowledged, and then neither start nor time out.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        start: float,
+        *,
+        wind: Iterable[WindReading] = (),
+        on_scan: Callable[[Scan], object] | None = None,
+        speed: float = 1.0,
+        boot_id: str | None = None,
+    ) -> None:
+        super().__init__(boot_id)
+        self.simulator_speed = speed
+        self.status_period_s = max(self.status_period_s, speed / _MOST_STATUSES_PER_S)
+        self.slew_factor = 1.0
+        self.refuses: Callable[[Command], bool] = _never
+        self.fails: Callable[[Command], bool] = _never
+        self.hangs: Callable[[Command], bool] = _never
+        self._mount = Mount(settings)
+        self._wind = Wind(wind, settings.weather)
+        self._on_scan = on_scan
+        self._tracks_on_s = max(_TRACKS_ON_S, _BUS_LATENCY_S * speed)
+        self._job: _Job | None = None
+        self._tracked: tuple[Command, float] | None = None
+        self._is_stowed = self._is_manual = False
+        self._rest(self._mount.stow)
+        self._observe(start)
+
+    def start(self, command: Command, now: float) -> Refusal | None:
+        if self.refuses(command):
+            return Refusal("unsafe", "a simulated refusal")
+        origin = self._position(now)
+        approach = self._approach(command, origin, now, tracking=self._is_tracking(command, now))
+        if isinstance(approach, str):
+            return Refusal("unsafe", f"the source is {approach}")
+        if approach.start > command.start_by:
+            return Refusal("late")
+        self._tracked = None
+        if self.hangs(command):
+            self._rest(origin)
+            self._job = _Job(command)
+        else:
+            arrival = approach.start + (approach.start - now) * (self.slew_factor - 1)
+            self._move = _Move(now, origin, arrival, approach.position)
+            self._job = self._foretell(command, approach, arrival)
+        return None
+
+    def stop(self, now: float) -> None:
+        if not (self._is_stowed or self._is_manual):
+            self._rest(self._position(now))
+        self._job = None
+
+    def look(self, now: float) -> Sight:
+        position, job = self._position(now), self._job
+        on_source = job.on_source if job and job.on_source and job.on_source.time <= now else None
+        ending = job.ending if job and job.ending and job.ending.time <= now else None
+        if ending:
+            self._job = None
+            self._rest(position)
+        if self._wind.is_stowed(now) != self._is_stowed:
+            self._is_stowed = not self._is_stowed
+            position = position if self._is_stowed else self._mount.stow
+            self._drive(position, self._mount.stow, now)
+        return Sight(*position, self._wind.weather(now), self._hindrance(), on_source, ending)
+
+    def restart(self, now: float, boot_id: str | None = None) -> None:
+        """Forget every command, and whatever was still to be sent. The dish stays where it is."""
+        self.close(now)
+        self._tracked = None
+        self._boot(boot_id)
+
+    def take_by_hand(self, now: float, position: Position) -> None:
+        """An operator takes the dish, and drives it to a position unless it is stowed."""
+        self._catch_up(now)
+        self._is_manual = True
+        if not self._is_stowed:
+            self._drive(self._position(now), Position(*position), now)
+        self._observe(now)
+
+    def give_back(self, now: float) -> None:
+        """The operator lets go, wherever the dish has got to."""
+        self._catch_up(now)
+        if self._is_manual and not self._is_stowed:
+            self._rest(self._position(now))
+        self._is_manual = False
+        self._observe(now)
+
+    def left_at(self, position: Position, since: float) -> None:
+        """Begin where an earlier run left the dish, unless it has stowed since."""
+        if not self._wind.stowed_between(since, self._seen_at):
+            self._rest(position)
+
+    def _deadline(self) -> float:
+        return math.inf if self._job and not self._job.ending else super()._deadline()
+
+    def _foresee(self, after: float) -> float:
+        instant = self._wind.next_change(after)
+        if self._job and self._job.ending:
+            for time in (self._move.end, self._job.ending.time, self._deadline()):
+                if after < time < instant:
+                    instant = time
+        return instant
+
+    def _finished(self, command: Command, result: Result) -> None:
+        if result.on_source is None or result.outcome == "refused":
+            return
+        if not self._hindrance():
+            self._tracked = command, result.end + self._tracks_on_s
+        if self._on_scan:
+            start, az_deg = result.on_source.time, result.on_source.az_deg
+            self._on_scan(
+                Scan(start, result.end, command.kind, command.source, az_deg, result.outcome)
+            )
+
+    def _approach(
+        self, command: Command, origin: Position, time: float, *, tracking: bool
+    ) -> Approach | str:
+        """The soonest lawful scan, or what rules one out, in words."""
+        found = self._mount.approach(
+            command,
+            origin,
+            time,
+            command.duration_s,
+            wrap_az_deg=command.wrap_az_deg,
+            tracking=tracking,
+        )
+        return found if isinstance(found, Approach) else OBSTACLES[found]
+
+    def _foretell(self, command: Command, approach: Approach, arrival: float) -> _Job:
+        if arrival != approach.start:
+            delayed = self._approach(command, approach.position, arrival, tracking=True)
+            if isinstance(delayed, str):
+                ending = Ending(arrival, "interrupted", "unsafe", f"the source is now {delayed}")
+                return _Job(command, None, ending)
+            approach = delayed
+        ending = Ending(arrival + command.duration_s)
+        if self.fails(command):
+            ending = Ending(ending.time, "failed", None, "a simulated failure")
+        return _Job(command, OnSource(time=arrival, az_deg=approach.position.az_deg), ending)
+
+    def _is_tracking(self, command: Command, now: float) -> bool:
+        if self._tracked is None:
+            return False
+        last, until = self._tracked
+        is_same = last.ra_deg == command.ra_deg and last.dec_deg == command.dec_deg
+        return is_same and last.source == command.source and now <= until
+
+    def _hindrance(self) -> Hindrance | None:
+        return "stowed" if self._is_stowed else "manual" if self._is_manual else None
+
+    def _position(self, now: float) -> Position:
+        job = self._job
+        if job and job.on_source and now > job.on_source.time:
+            return self._mount.position(job.command, now, job.on_source.az_deg)
+        return self._move.position(now)
+
+    def _drive(self, origin: Position, goal: Position, now: float) -> None:
+        self._tracked = None
+        self._move = _Move(now, origin, now + self._mount.slew_s(origin, goal), goal)
+
+    def _rest(self, position: Position) -> None:
+        self._move = _Move(-math.inf, position, -math.inf, position)
