@@ -51,6 +51,17 @@ class Mount:
         """The Sun or the Moon, if either is too near."""
         return self._covering_body(self.ephemeris.place(target, time), time)
 
+    def limit(self, target: Target, time: float, scan_s: float) -> Limit | None:
+        """The limit, if any, that bars a scan from this time on, whichever wrap is used."""
+        place = self.ephemeris.place(target, time)
+        limit: Limit | None = "wrap"
+        for wrap in wraps_deg(self.limits, self.ephemeris.position(place, time).az_deg):
+            track = (self._follow(place, time + scan_s * part, wrap) for part in (0, 0.5, 1))
+            broken = (broken_limit(self.limits, target.dec_deg, *position) for position in track)
+            if (limit := next(filter(None, broken), None)) is None:
+                break
+        return limit
+
     def approach(
         self,
         target: Target,

@@ -1,0 +1,44 @@
+"""What the core asks its driver to do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from dispatcher.core.messages.dish import Abort, Command
+from dispatcher.core.messages.event import Event
+from dispatcher.core.messages.operator import Request
+from dispatcher.core.messages.views import Reply
+from dispatcher.core.notices import Advised
+from dispatcher.core.scan import Scan
+from dispatcher.policy.interface import Advice
+
+
+class Answered(NamedTuple):
+    time: float
+    request: Request
+    reply: Reply
+
+
+class Search(NamedTuple):
+    """Work for another thread. The core should hear whatever `run` returns."""
+
+    ticket: int
+    work: Callable[[], Advice]
+
+    def run(self) -> Advised:
+        try:
+            return Advised(self.ticket, self.work())
+        except Exception as error:  # the plain rule can always decide without it
+            return Advised(self.ticket, None, repr(error))
+
+
+@dataclass
+class Effects:
+    """Record the scans, requests, events and the core's memory; only then send the messages."""
+
+    scans: dict[str, Scan] = field(default_factory=dict)
+    """By command id. A later row for the same command replaces the earlier."""
+    requests: list[Answered] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    messages: list[Command | Abort | Reply] = field(default_factory=list)
+    search: Search | None = None

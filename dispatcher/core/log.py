@@ -1,0 +1,47 @@
+"""Writing events, and keeping count of the alarms that stand."""
+
+from dispatcher.core.events import Kind
+from dispatcher.core.messages.event import Event
+from dispatcher.core.messages.views import Alarm
+from dispatcher.text.iso import span
+
+
+class Log:
+    """Gathers one step's events. ``alarms`` is part of the memory, and so outlives a restart."""
+
+    def __init__(self, alarms: list[Alarm]) -> None:
+        self.alarms = alarms
+        self.time = 0.0
+        self._events: list[Event] = []
+
+    def note(self, kind: Kind, message: str, source: str | None = None, **data: object) -> None:
+        self._events.append(
+            Event(
+                time=self.time,
+                level=kind.level,
+                kind=kind.label,
+                message=message,
+                source=source,
+                data=data,
+            )
+        )
+
+    def standing(self, kind: Kind, source: str | None = None) -> Alarm | None:
+        return next((a for a in self.alarms if a.kind == kind.label and a.source == source), None)
+
+    def alarm(self, kind: Kind, problem: str | None, source: str | None = None) -> None:
+        """Say whether a condition holds now. Only its beginning and its end are logged."""
+        alarm = self.standing(kind, source)
+        if problem and not alarm:
+            self.alarms.append(
+                Alarm(kind=kind.label, since=self.time, message=problem, source=source)
+            )
+            self.note(kind, problem, source)
+        elif alarm and not problem:
+            self.alarms.remove(alarm)
+            message = f"{kind.label} is over, after {span(max(self.time - alarm.since, 0))}"
+            self.note(Kind.ALARM_CLEARED, message, source, alarm=kind.label)
+
+    def take(self) -> list[Event]:
+        events, self._events = self._events, []
+        return events

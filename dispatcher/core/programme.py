@@ -1,0 +1,59 @@
+"""What is to be observed and by which rules: all that a reload replaces."""
+
+import hashlib
+from collections import defaultdict
+
+import numpy as np
+
+from dispatcher.catalog import Source
+from dispatcher.planning.plan import Plan
+from dispatcher.policy.interface import Policy
+from dispatcher.policy.registry import make_policy
+from dispatcher.settings import Settings
+from dispatcher.sky.geometry import angles_deg, unit_vectors
+from dispatcher.sky.mount import Mount
+from dispatcher.text.names import name_key
+
+
+class Programme:
+    """Slow to make and never changed afterwards, so threads may share it."""
+
+    def __init__(self, settings: Settings, plan: Plan, *, synthetic: bool = False) -> None:
+        self.settings = settings
+        self.plan = plan
+        self.synthetic = synthetic
+        self.sources = plan.sources
+        self.mount = Mount(settings)
+        self.policy: Policy = make_policy(plan, settings)
+        self.index = {source.name: index for index, source in enumerate(self.sources)}
+        self.calibrators = [source for source in self.sources if source.is_calibrator]
+        self.cadence_s = np.array([source.cadence_s(settings) for source in self.sources])
+        self.planned = np.asarray(plan.region_of) >= 0
+        listing = [(source, self.region_name(source.name)) for source in self.sources]
+        digest = hashlib.sha256(repr(listing).encode() + self.cadence_s.tobytes())
+        self.list_id = digest.hexdigest()[:12]
+        self._vectors = unit_vectors(
+            [source.ra_deg for source in self.sources], [source.dec_deg for source in self.sources]
+        )
+        self._by_key: dict[str, list[Source]] = defaultdict(list)
+        for source in self.sources:
+            self._by_key[name_key(source.name)].append(source)
+
+    def listed(self, name: str) -> Source | None:
+        """The source with exactly this name."""
+        return self.sources[self.index[name]] if name in self.index else None
+
+    def find(self, name: str) -> Source | None:
+        """The one source that a typed name means, whatever its case and spacing."""
+        alike = self._by_key.get(name_key(name), [])
+        return self.listed(name) or (alike[0] if len(alike) == 1 else None)
+
+    def region_name(self, name: str) -> str | None:
+        index = self.index[name]
+        return self.plan.regions[self.plan.region_of[index]].name if self.planned[index] else None
+
+    def neighbours(self, source: Source, radius_deg: float) -> list[Source]:
+        """The listed sources within a distance, nearest first."""
+        apart_deg = angles_deg(self._vectors, unit_vectors(source.ra_deg, source.dec_deg))
+        near = np.flatnonzero(apart_deg < radius_deg)
+        return [self.sources[index] for index in near[np.argsort(apart_deg[near])]]

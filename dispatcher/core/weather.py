@@ -1,0 +1,83 @@
+"""When the weather stops observing, and when it has been calm for long enough to resume."""
+
+from dataclasses import dataclass
+
+from dispatcher.core.events import Kind
+from dispatcher.core.log import Log
+from dispatcher.core.messages.dish import Status
+from dispatcher.core.moment import Moment
+from dispatcher.settings.observing import WeatherLimits
+from dispatcher.text.iso import span
+
+
+@dataclass
+class WeatherStop:
+    since: float
+    cause: str
+
+
+class WeatherWatch:
+    """Times the calm. That is not remembered across a restart: a gap never shortens the wait."""
+
+    def __init__(self) -> None:
+        self._calm_since: float | None = None
+        self._last_seen: float | None = None
+
+    def wait_left_s(self, now: Moment, limits: WeatherLimits) -> float | None:
+        """How much more calm is needed; ``None`` while it is not calm."""
+        if self._calm_since is None:
+            return None
+        return max(self._calm_since + limits.calm_wait_s - now.steady, 0.0)
+
+    def judge(
+        self, stop: WeatherStop | None, status: Status, now: Moment, limits: WeatherLimits, log: Log
+    ) -> WeatherStop | None:
+        """The stop that stands after this status."""
+        blind = _blindness(status, limits)
+        log.alarm(Kind.WEATHER_STALE, blind and f"{blind}, which counts as bad weather")
+        danger = blind or _danger(status, limits)
+        calm = not danger and bool(
+            status.weather and status.weather.wind_mps < limits.calm_wind_mps
+        )
+        gap_s = None if self._last_seen is None else now.steady - self._last_seen
+        watched = gap_s is not None and gap_s <= limits.stale_s + now.slack_s
+        self._last_seen = now.steady
+        if not calm:
+            self._calm_since = None
+        elif self._calm_since is None or not watched:
+            self._calm_since = now.steady
+
+        stowed = status.state == "stowed"
+        if stop is None:
+            cause = danger or ("the controller has stowed the dish" if stowed else None)
+            if not cause and not watched and _just_released(status, limits):
+                cause = "the dish has only just come out of a stow"
+            if cause:
+                log.note(Kind.WEATHER_STOP, f"Stopped: {cause}")
+                return WeatherStop(now.utc, cause)
+        elif not stowed and self.wait_left_s(now, limits) == 0:
+            lost_s = max(now.utc - stop.since, 0)
+            message = f"Calm for {span(limits.calm_wait_s)}: resuming after {span(lost_s)}"
+            log.note(Kind.WEATHER_RESUME, message, stopped_s=round(lost_s))
+            return None
+        return stop
+
+
+def _blindness(status: Status, limits: WeatherLimits) -> str | None:
+    if status.weather is None:
+        return "there is no weather reading"
+    age_s = status.time - status.weather.time
+    return f"the weather reading is {span(age_s)} old" if abs(age_s) > limits.stale_s else None
+
+
+def _danger(status: Status, limits: WeatherLimits) -> str | None:
+    weather = status.weather
+    if weather and weather.wind_mps > limits.stow_wind_mps:
+        return f"wind of {weather.wind_mps:.1f} m/s is over {limits.stow_wind_mps:g} m/s"
+    if weather and (weather.gust_mps or 0) > limits.stow_gust_mps:
+        return f"a gust of {weather.gust_mps:.1f} m/s is over {limits.stow_gust_mps:g} m/s"
+    return None
+
+
+def _just_released(status: Status, limits: WeatherLimits) -> bool:
+    return status.last_stowed is not None and status.time - status.last_stowed < limits.calm_wait_s

@@ -1,0 +1,1 @@
+"""The core and the simulated dish in virtual time, in one process."""

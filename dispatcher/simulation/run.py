@@ -1,0 +1,59 @@
+"""The virtual-time driver: no bus, no database, and a clock that jumps to the next change."""
+
+from collections.abc import Callable, Iterable
+
+from dispatcher.controller.simulated import SimulatedDish
+from dispatcher.controller.wind_file import WindReading
+from dispatcher.core.dispatcher import Dispatcher
+from dispatcher.core.memory import Past
+from dispatcher.core.messages.event import Event
+from dispatcher.core.messages.views import Reply
+from dispatcher.core.moment import Moment
+from dispatcher.core.programme import Programme
+from dispatcher.core.scan import Scan
+
+_WATCH_S = 30.0  # between statuses while the dish has no command
+
+
+def simulate(
+    programme: Programme,
+    start: float,
+    end: float,
+    *,
+    wind: Iterable[WindReading] = (),
+    on_scan: Callable[[Scan], object] | None = None,
+    on_event: Callable[[Event], object] | None = None,
+) -> None:
+    """Observe from an empty history, with the dish starting at its stow position."""
+    dish = SimulatedDish(programme.settings, start, wind=wind, on_scan=on_scan, boot_id="simulated")
+    core = Dispatcher(programme, Past(), "simulated", Moment(start, start))
+    drive(core, dish, start, end, on_event)
+
+
+def drive(
+    core: Dispatcher,
+    dish: SimulatedDish,
+    time: float,
+    end: float,
+    on_event: Callable[[Event], object] | None = None,
+) -> None:
+    """Pass messages between a core and a dish. Each search finishes before it is needed."""
+    while time <= end:
+        now = Moment(time, time)
+        reports = dish.poll(time) or [dish.status(time)]
+        while reports:
+            for report in reports:
+                core.hear(report, now)
+            effects = core.act(now)
+            if effects.search:
+                core.hear(effects.search.run(), now)
+            if on_event:
+                for event in effects.events:
+                    on_event(event)
+            orders = (message for message in effects.messages if not isinstance(message, Reply))
+            reports = [report for order in orders for report in dish.receive(order, time)]
+        wake = dish.next_change(time)
+        if core.memory.flight is None:
+            rest_until = core.state.rest_until
+            wake = min(wake, time + _WATCH_S, rest_until if rest_until > time else wake)
+        time = wake

@@ -1,0 +1,76 @@
+"""A simulation as the command line runs it: planned, logged, and shown as it goes."""
+
+import os
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import Progress
+
+from dispatcher.catalog.load import load_sources
+from dispatcher.controller.wind_file import read_wind
+from dispatcher.core.messages.event import Event
+from dispatcher.core.programme import Programme
+from dispatcher.core.scan import Scan
+from dispatcher.errors import InputError
+from dispatcher.planning.build import build_plan
+from dispatcher.planning.cache import cached_plan
+from dispatcher.settings import Settings
+from dispatcher.simulation.run import simulate
+from dispatcher.simulation.summary import Summary
+from dispatcher.store.scanlog import ScanLogWriter
+from dispatcher.text.plain import printable
+
+
+def run_trial(
+    settings: Settings,
+    start: float,
+    end: float,
+    *,
+    wind_file: Path | None,
+    log_file: Path | None,
+    plan_directory: Path | None,
+) -> Summary:
+    """Progress and the list's notes go to standard error."""
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    catalog = load_sources(settings)
+    wind = read_wind(wind_file) if wind_file else []
+    for given in filter(None, (settings.catalog.path, wind_file)):
+        if log_file and log_file.exists() and log_file.samefile(given):
+            raise InputError(f"--log would overwrite {given}")
+    for note in catalog.notes:
+        console.print(printable(note))
+    if wind and (start < wind[0].time or end > wind[-1].time):
+        console.print(
+            f"{wind_file} does not cover the whole run: it is calm before its first row,"
+            " and its last row holds"
+        )
+    with (
+        (log_file or Path(os.devnull)).open("w", encoding="utf-8", newline="") as file,
+        Progress(console=console, transient=True, disable=not console.is_terminal) as bars,
+    ):
+        planning = bars.add_task("Planning", total=None)
+
+        def planned(done: int, total: int) -> None:
+            bars.update(planning, completed=done, total=total)
+
+        if plan_directory:
+            plan = cached_plan(catalog.sources, settings, plan_directory, planned)
+        else:
+            plan = build_plan(catalog.sources, settings, planned)
+        programme = Programme(settings, plan, synthetic=catalog.synthetic)
+        planned(1, 1)
+        observing = bars.add_task("Observing", total=end - start)
+        log, summary = ScanLogWriter(file), Summary(programme, start, end)
+
+        def scanned(scan: Scan) -> None:
+            log.write(scan)
+            summary.add_scan(scan)
+
+        def happened(event: Event) -> None:
+            summary.add_event(event)
+            bars.update(observing, completed=event.time - start)
+            if event.level == "alarm" or event.kind == "source.unobservable":
+                console.print(printable(event.message))
+
+        simulate(programme, start, end, wind=wind, on_scan=scanned, on_event=happened)
+    return summary

@@ -1,0 +1,80 @@
+"""Record first, send afterwards: nothing is commanded that could not be written down."""
+
+import math
+from contextlib import suppress
+
+from dispatcher.core.dispatcher import Dispatcher
+from dispatcher.core.effects import Effects
+from dispatcher.core.events import Kind
+from dispatcher.core.messages.dish import Abort, Command
+from dispatcher.core.messages.views import Reply
+from dispatcher.core.moment import Moment
+from dispatcher.core.notices import Condition
+from dispatcher.core.programme import Programme
+from dispatcher.errors import DispatcherError
+from dispatcher.store.archive import MEMORY
+from dispatcher.store.writer import Writer
+from dispatcher.text.iso import DAY, HOUR
+
+_RETRY_S = 5.0
+_BACKLOG = 10_000  # events and requests; no scans pile up, as none are commanded
+
+
+class Recorder:
+    """Stands between a core and its driver. What cannot be written now is kept until it can."""
+
+    def __init__(self, core: Dispatcher, writer: Writer) -> None:
+        self._core = core
+        self._writer = writer
+        self._backlog = Effects()
+        self._saved_memory = b""
+        self._saved_programme: Programme | None = None
+        self._retry_at = self._prune_at = -math.inf
+
+    def act(self, now: Moment) -> Effects:
+        """The core's `act`, with only those messages that may be sent."""
+        effects = self._core.act(now)
+        self._keep(effects)
+        if now.steady < self._retry_at or not self._save(now):
+            effects.messages = [*filter(None, map(_unrecorded, effects.messages))]
+        return effects
+
+    def flush(self, now: Moment) -> None:
+        """A last try, before stopping."""
+        self._save(now)
+
+    def _keep(self, effects: Effects) -> None:
+        backlog = self._backlog
+        backlog.scans |= effects.scans
+        backlog.requests += effects.requests[: _BACKLOG - len(backlog.requests)]
+        backlog.events += effects.events[: _BACKLOG - len(backlog.events)]
+
+    def _save(self, now: Moment) -> bool:
+        state, backlog = self._core.state, self._backlog
+        memory_json = MEMORY.dump_json(state.memory)
+        programme = None if state.programme is self._saved_programme else state.programme
+        has_rows = backlog.scans or backlog.requests or backlog.events
+        try:
+            if has_rows or programme or memory_json != self._saved_memory:
+                self._writer.record(backlog, memory_json, programme)
+        except DispatcherError as error:
+            self._retry_at = now.steady + _RETRY_S + now.slack_s
+            problem = f"Nothing is commanded, because nothing can be recorded: {error}"
+            self._core.hear(Condition(Kind.STORE_FAILED, problem), now)
+            return False
+        self._backlog = Effects()
+        self._saved_memory, self._saved_programme = memory_json, state.programme
+        self._core.hear(Condition(Kind.STORE_FAILED, None), now)
+        if state.contact.fresh and now.steady >= self._prune_at:  # the date is vouched for
+            self._prune_at = now.steady + HOUR
+            with suppress(DispatcherError):  # the next write will report it
+                self._writer.prune(now.utc - state.settings.state.event_retention_days * DAY)
+        return True
+
+
+def _unrecorded(message: Command | Abort | Reply) -> Abort | Reply | None:
+    """What may still be said: an abort only stops the dish, and a reply can own up."""
+    if isinstance(message, Reply) and message.accepted:
+        warning = "; but it cannot be recorded yet, so a restart would lose it"
+        return message.model_copy(update={"message": message.message + warning})
+    return None if isinstance(message, Command) else message
