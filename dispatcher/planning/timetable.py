@@ -1,0 +1,142 @@
+"""A region's tours round the sidereal day: when one can start, and what it then takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatcher.planning.compiled import Ints, Records, compiled
+from dispatcher.planning.tours import best_order
+from dispatcher.planning.track import Dish, Outset, locate, stays_within, walk
+from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
+from dispatcher.text.iso import DAY
+
+MINUTES = 1440
+MINUTE_S = SIDEREAL_DAY_S / MINUTES
+TOURS = 96
+"""A region has a tour for each quarter of an hour of hour angle."""
+
+MARGIN_DEG = 0.1
+"""Timetables are made in ICRS and serve at any date, so they keep this clear of the limits."""
+
+ENTRY = np.dtype(
+    [
+        ("wait", np.int16),  # sidereal minutes until a tour can start; 0 if one can in this minute
+        ("tour", np.int8),
+        ("wraps", np.int8),  # how many wraps hold the whole tour; the azimuths are on the lowest
+        ("duration_s", np.float32),  # from the start of the pointing, without diode scans
+        ("az_deg", np.float32),
+        ("el_deg", np.float32),
+        ("end_az_deg", np.float32),
+        ("end_el_deg", np.float32),
+    ]
+)
+
+_MOVES_PER_SOURCE = 400
+_J2000 = 946728000.0
+_PRECESSION_DEG_PER_S = 46.124 / 3600 / (365.25 * DAY)
+
+
+class Timetable(NamedTuple):
+    orders: Ints
+    """For each range of hour angle, an order of the field's rows."""
+    entries: Records
+    """An `ENTRY` for each sidereal minute. One that must wait describes the nearest open one."""
+
+    @property
+    def open_minutes(self) -> int:
+        return int(np.count_nonzero(self.entries["wait"] == 0))
+
+
+def precession_deg(time: float) -> float:
+    """What all right ascensions have gained since 2000: take it off a sidereal time to look up."""
+    return (time - _J2000) * _PRECESSION_DEG_PER_S
+
+
+def make_timetable(
+    dish: Dish, field: Floats, measures_pointing: bool, seed: int
+) -> Timetable | None:
+    """Tour a field at every hour angle; ``None`` if it is never lawful as a whole."""
+    # A tour may start anywhere within its minute, and be delayed by diode scans.
+    longest_s = min(dish.pointing_life_s, 2 * len(field) * dish.flux_s)
+    diodes = max(1.0, longest_s / dish.diode_life_s)
+    outset = Outset(0.0, 0.0, measures_pointing, np.inf, MINUTE_S + diodes * dish.diode_s)
+    orders = _orders(dish, field, outset, seed)
+    entries = np.zeros(MINUTES, ENTRY)
+    _fill(dish, field, orders, outset, entries)
+    (opens,) = np.nonzero(entries["wraps"])
+    if not len(opens):
+        return None
+    minutes = np.arange(MINUTES)
+    following = np.searchsorted(opens, minutes)
+    after, before = opens[following % len(opens)], opens[following - 1]
+    wait = (after - minutes) % MINUTES
+    entries = entries[np.where(wait <= (minutes - before) % MINUTES, after, before)]
+    entries["wait"] = wait
+    return Timetable(orders, entries)
+
+
+def _orders(dish: Dish, field: Floats, outset: Outset, seed: int) -> Ints:
+    """Each range's order starts from its neighbour's, which is nearly right already."""
+    unwrapped = dish._replace(az_min_deg=-np.inf, az_max_deg=np.inf)
+    order = np.arange(len(field))
+    orders = np.tile(order, (TOURS, 1))
+    lower_transit = int((field[0, 0] + 180) / 360 * TOURS)
+    solved = []
+    for tour in np.roll(np.arange(TOURS), -lower_transit).tolist():
+        outset = outset._replace(lst_deg=(tour + 0.5) * 360 / TOURS, az_deg=180.0)
+        outset = outset._replace(az_deg=locate(dish, field, 0, outset, 0.0)[0])
+        if _may_be_lawful(unwrapped, field, outset):
+            order, _ = best_order(
+                unwrapped,
+                field,
+                order,
+                outset,
+                moves=_MOVES_PER_SOURCE * len(field),
+                seed=seed * TOURS + tour,
+                rounds=2 if solved else 4,
+            )
+            solved.append(tour)
+        orders[tour] = order
+    return orders
+
+
+@compiled
+def _may_be_lawful(dish: Dish, field: Floats, outset: Outset) -> bool:
+    """Whether the pointing is lawful, and each source is up at some time during the tour."""
+    if not stays_within(dish, field, 0, outset, 0.0, dish.pointing_s):
+        return False
+    span_s = min(dish.pointing_life_s, 2 * len(field) * dish.flux_s)
+    for row in range(1, len(field)):
+        outside_deg = np.inf
+        for sample in range(9):
+            time_s = dish.pointing_s + span_s * sample / 8
+            outside_deg = min(outside_deg, locate(dish, field, row, outset, time_s)[2])
+        if outside_deg > 0:
+            return False
+    return True
+
+
+@compiled
+def _fill(dish: Dish, field: Floats, orders: Ints, outset: Outset, entries: Records) -> None:
+    """Give each minute the tour of its range, or failing that of a range beside it."""
+    for minute in range(MINUTES):
+        entry, lst_deg = entries[minute], minute * 360 / MINUTES
+        start = Outset(lst_deg, 180.0, outset.measures_pointing, np.inf, outset.slack_s)
+        az_deg, el_deg, _ = locate(dish, field, np.int64(0), start, 0.0)
+        lowest_deg = dish.az_min_deg + (az_deg - dish.az_min_deg) % 360
+        for shift in (0, 1, -1):
+            tour = (minute * TOURS // MINUTES + shift) % TOURS
+            for turn in range(int((dish.az_max_deg - lowest_deg) // 360) + 1):
+                az_deg = lowest_deg + 360 * turn
+                start = Outset(lst_deg, az_deg, outset.measures_pointing, np.inf, outset.slack_s)
+                if locate(dish, field, np.int64(0), start, 0.0)[2] > 0:
+                    continue
+                path = walk(dish, field, orders[tour], start)
+                if path.lawful.all():
+                    if entry.wraps == 0:
+                        entry.tour, entry.duration_s = tour, path.ends_s[-1]
+                        entry.az_deg, entry.el_deg = az_deg, el_deg
+                        entry.end_az_deg, entry.end_el_deg = path.az_deg, path.el_deg
+                    entry.wraps += 1
+            if entry.wraps:
+                break

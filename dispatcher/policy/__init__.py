@@ -1,0 +1,1 @@
+"""Which region next, and why: one file a policy."""

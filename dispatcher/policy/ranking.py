@@ -1,0 +1,154 @@
+"""What the policies share: a policy ranks the regions, and this makes a decision of the ranking."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatcher.planning.compiled import Ints
+from dispatcher.planning.plan import Plan
+from dispatcher.policy.board import HORIZON_S, Board, Surveyor
+from dispatcher.policy.interface import Decision, Expected, Score, Situation, Visit
+from dispatcher.policy.trial import Trial, first_trial, follow
+from dispatcher.policy.visits import Refusal, VisitMaker
+from dispatcher.settings import Settings
+from dispatcher.sky.ephemeris import Position
+from dispatcher.sky.geometry import Floats
+from dispatcher.text.iso import HOUR, MINUTE
+
+PROMPT_S = 10.0
+"""A visit that would wait no longer than this for its start counts as possible now."""
+
+_RETRY_S: dict[Refusal, float] = {
+    "outside the limits": 2 * MINUTE,
+    "too near the Sun or Moon": HOUR / 2,
+    "no usable pointing source": HOUR,
+}
+_MOST_PROBES = 12
+
+
+class Ranking(NamedTuple):
+    order: Ints
+    """The regions to visit, in turn. The first is the choice."""
+    candidates: Ints
+    """The regions that were weighed for the first place, best first."""
+    term_names: tuple[str, ...]
+    terms_s: Floats
+    """``terms_s[candidate, term]``."""
+
+
+class Outcome(NamedTuple):
+    decision: Decision
+    order: Ints
+    """The visits foreseen after the one decided on."""
+    afterwards: Situation
+    """The situation to be expected at the next decision."""
+
+
+class Decider:
+    def __init__(self, plan: Plan, settings: Settings) -> None:
+        self.plan = plan
+        self.surveyor = Surveyor(plan, settings)
+        self.maker = VisitMaker(self.surveyor)
+        self._names = [region.name for region in plan.regions]
+
+    def decide(self, rule: str, situation: Situation, rank: Callable[[Board], Ranking]) -> Outcome:
+        """Rank, and rank again for as long as the choice fails a check on the true sky.
+
+        A board knows whole regions to the minute, and the Moon to a degree. If it is wrong about
+        a region, that region is put off a little.
+        """
+        board, cohort_of = self.surveyor.survey(situation)
+        refusals: dict[int, Refusal] = {}
+        probes = 0
+        while len((ranking := rank(board)).order):
+            region = int(ranking.order[0])
+            trial, steps = first_trial(board, region), follow(board, ranking.order)
+            wait_s = trial.start_s - trial.slew_s
+            wait_s = wait_s if wait_s > PROMPT_S else 0.0
+            made: tuple[Visit, Position] | Refusal | None = None
+            if not wait_s or (wait_s < HORIZON_S and probes < _MOST_PROBES):
+                probes += wait_s > 0
+                then = Position(*steps[1, 2:]) if len(steps) > 1 and steps[1, 0] < np.inf else None
+                due = self._due(board, cohort_of, region, trial)
+                leaving = replace(situation, time=situation.time + wait_s)
+                made = self.maker.make(region, due, leaving, trial.after.time_s - wait_s, then)
+            if isinstance(made, str):
+                refusals[region] = made
+                board.regions["opens_s"][region] = trial.start_s + _RETRY_S[made] + PROMPT_S
+                continue
+            decision = Decision(
+                rule,
+                visit=None,
+                idle_until=situation.time + wait_s,
+                vetoes=self._vetoes(board, ranking, refusals),
+                upcoming=self._upcoming(ranking.order, steps, situation.time),
+            )
+            if wait_s or made is None:
+                return Outcome(decision, ranking.order, situation)
+            decision = replace(
+                decision, visit=made[0], idle_until=None, scores=self._scores(ranking)
+            )
+            return Outcome(decision, ranking.order[1:], _after(situation, *made, trial))
+        decision = Decision(rule, None, vetoes=self._vetoes(board, ranking, refusals))
+        return Outcome(decision, ranking.order, situation)
+
+    def _due(self, board: Board, cohort_of: Ints, region: int, trial: Trial) -> Ints:
+        members = np.array(self.plan.regions[region].members)
+        members = members[cohort_of[members] >= 0]
+        return members[_ready_s(board)[cohort_of[members]] <= trial.start_s]
+
+    def _scores(self, ranking: Ranking) -> tuple[Score, ...]:
+        return tuple(
+            Score(self._names[region], dict(zip(ranking.term_names, terms_s, strict=True)))
+            for region, terms_s in zip(
+                ranking.candidates.tolist(), ranking.terms_s.tolist(), strict=True
+            )
+        )
+
+    def _vetoes(
+        self, board: Board, ranking: Ranking, refusals: dict[int, Refusal]
+    ) -> dict[str, str]:
+        """Each reason overrides those before it."""
+        cohorts = board.cohorts
+
+        def regions_without(flags: np.ndarray) -> np.ndarray:
+            return np.bincount(cohorts["region"][flags], minlength=len(self._names)) == 0
+
+        due = cohorts["is_new"] | (cohorts["since_s"] + cohorts["rest_s"] <= 0)
+        free = due & (cohorts["held_s"] == 0)
+        reasons = np.full(len(self._names), "outside the limits", dtype=object)
+        reasons[board.regions["opens_s"] > 0] = "no usable pointing source"
+        reasons[regions_without(free & (board.clear[:, 0] > 0))] = "too near the Sun or Moon"
+        reasons[regions_without(free)] = "held back"
+        reasons[regions_without(due)] = "nothing due"
+        reasons[board.regions["stop"] == 0] = "disabled"
+        vetoes = dict(zip(self._names, reasons.tolist(), strict=True))
+        vetoes.update((self._names[region], reason) for region, reason in refusals.items())
+        for region in ranking.candidates.tolist():
+            del vetoes[self._names[region]]
+        return vetoes
+
+    def _upcoming(self, order: Ints, steps: Floats, now: float) -> tuple[Expected, ...]:
+        return tuple(
+            Expected(self._names[region], now + start_s, now + end_s)
+            for region, (start_s, end_s, _, _) in zip(order.tolist(), steps.tolist(), strict=True)
+            if start_s < np.inf
+        )
+
+
+def _ready_s(board: Board) -> Floats:
+    """`trial.ready_s`, for every cohort as it stands."""
+    cohorts = board.cohorts
+    rested_s = np.where(cohorts["is_new"], 0.0, cohorts["since_s"] + cohorts["rest_s"])
+    ready_s: Floats = np.maximum(cohorts["held_s"], rested_s)
+    return ready_s
+
+
+def _after(situation: Situation, visit: Visit, end: Position, trial: Trial) -> Situation:
+    measured_at = situation.measured_at.copy()
+    times_s = np.linspace(trial.start_s, trial.after.time_s, len(visit.tour) + 6)[6:]
+    measured_at[list(visit.tour)] = situation.time + times_s
+    time = situation.time + trial.after.time_s
+    return replace(situation, time=time, position=end, measured_at=measured_at, advice=None)
