@@ -1,7 +1,7 @@
 """The core's three verbs: `hear`, `act` and `snapshot`."""
 
-import copy
 import math
+from collections.abc import Iterable
 from typing import assert_never
 
 from dispatcher.core import desk, settlement, views
@@ -32,13 +32,23 @@ class Dispatcher:
     ``instance`` begins each command id, and must differ from that of every earlier run.
     """
 
-    def __init__(self, programme: Programme, past: Past, instance: str, now: Moment) -> None:
+    def __init__(
+        self,
+        programme: Programme,
+        past: Past,
+        instance: str,
+        now: Moment,
+        opening: Iterable[Remark] = (),
+    ) -> None:
         self.state = State(programme, past, now)
         self._instance = instance
         self._pilot = Pilot(self.state, instance)
         self._navigator = Navigator(self.state)
         self._garbled_at = -math.inf
         self._unplanned: set[str] = set()
+        self._stopping = False
+        for remark in opening:
+            self.hear(remark, now)
         self._adopt(programme)
 
     @property
@@ -80,27 +90,32 @@ class Dispatcher:
         state = self._at(now)
         state.contact.review(now, state.settings.supervision, state.log)
         state.memory.orders.review(now.utc, state.log)
-        self._dispatch()
+        if not self._stopping:
+            self._dispatch()
         effects, state.effects = state.effects, Effects()
         effects.events = state.log.take()
         return effects
+
+    def stop(self) -> None:
+        """Command nothing more. A scan that is under way is left to finish."""
+        self._stopping = True
 
     def snapshot(self, uptime_s: float) -> Snapshot:
         return views.snapshot(self.state, self._instance, uptime_s)
 
     def outlook(self) -> tuple[Past, float]:
         """A copy of the state as it will be if the command that is out goes well, and when."""
-        state = self.state
-        past = Past(copy.deepcopy(state.memory), dict(state.measured_by_name))
-        flight, time = past.memory.flight, state.now.utc
+        future = self.state.copy()
+        past = Past(future.memory, future.measured_by_name)
+        flight, time = past.memory.flight, future.now.utc
         if flight:
             time = max(time, flight.expected_end)
-            on_source = OnSource(time=state.now.utc, az_deg=flight.command.wrap_az_deg)
+            on_source = OnSource(time=future.now.utc, az_deg=flight.command.wrap_az_deg)
             result = Result(id=flight.command.id, outcome="ok", end=time, on_source=on_source)
-            future = State(state.programme, past, state.now)
             settlement.record(future, flight, result)
             settlement.advance(future, flight, result)
         past.memory.flight = past.memory.weather_stop = past.memory.last_stowed = None
+        past.memory.simulated = None
         past.memory.alarms.clear()
         return past, time
 
@@ -127,8 +142,14 @@ class Dispatcher:
     def _hear_status(self, status: Status) -> None:
         state, memory, now = self.state, self.memory, self.state.now
         rules = state.settings.supervision
+        simulated = status.simulator_speed is not None
+        if memory.simulated not in (None, simulated):
+            ours, its = ("real", "simulated") if simulated else ("simulated", "real")
+            self._hear_garbled(f"this history is of a {ours} dish, and that status of a {its} one")
+            return
         if not state.contact.believes(status, now, rules):
             return
+        memory.simulated = simulated
         first = state.contact.status is None
         fallen_back_s = state.contact.accept(status, now)
         if fallen_back_s > 2 * (rules.clock_tolerance_s + now.slack_s):

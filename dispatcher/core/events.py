@@ -13,6 +13,7 @@ class Kind(Enum):
         self.level = level
 
     DAEMON_START = "daemon.start", "info"
+    DAEMON_WAITING = "daemon.waiting", "info"
     DAEMON_STOP = "daemon.stop", "info"
     LIST_LOADED = "list.loaded", "info"
     LIST_NOTE = "list.note", "warning"

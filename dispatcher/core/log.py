@@ -6,6 +6,14 @@ from dispatcher.core.messages.views import Alarm
 from dispatcher.text.iso import span
 
 
+def event(
+    kind: Kind, time: float, message: str, source: str | None = None, **data: object
+) -> Event:
+    return Event(
+        time=time, level=kind.level, kind=kind.label, message=message, source=source, data=data
+    )
+
+
 class Log:
     """Gathers one step's events. ``alarms`` is part of the memory, and so outlives a restart."""
 
@@ -15,16 +23,7 @@ class Log:
         self._events: list[Event] = []
 
     def note(self, kind: Kind, message: str, source: str | None = None, **data: object) -> None:
-        self._events.append(
-            Event(
-                time=self.time,
-                level=kind.level,
-                kind=kind.label,
-                message=message,
-                source=source,
-                data=data,
-            )
-        )
+        self._events.append(event(kind, self.time, message, source, **data))
 
     def standing(self, kind: Kind, source: str | None = None) -> Alarm | None:
         return next((a for a in self.alarms if a.kind == kind.label and a.source == source), None)

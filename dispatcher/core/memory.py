@@ -21,6 +21,8 @@ REPLIES_KEPT = 1000
 @dataclass
 class Memory:
     began_at: float | None = None
+    simulated: bool | None = None
+    """Whether this history is a simulator's. Real and simulated scans are never mixed."""
     boot_id: str | None = None
     last_stowed: float | None = None
     """These two are as the controller last gave them. A change in either voids the pointing."""

@@ -58,7 +58,8 @@ class Setbacks:
             log.alarm(_alarm(kind), problem, name)
 
     def succeed(self, name: str, kind: ScanKind, log: Log) -> None:
-        if kind != "diode" and self._book(kind).pop(name, None):
+        if kind != "diode" and name in self._book(kind):
+            del self._book(kind)[name]
             log.alarm(_alarm(kind), None, name)
         if kind == "flux":
             self.streak = 0

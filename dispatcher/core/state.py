@@ -1,5 +1,6 @@
 """What the parts of the core share."""
 
+import copy
 import math
 from collections import Counter
 
@@ -47,6 +48,14 @@ class State:
             [self.measured_by_name.get(source.name, -math.inf) for source in programme.sources]
         )
         self.stir()
+
+    def copy(self) -> "State":
+        """One that another thread may read or change while this one moves on."""
+        past = Past(copy.deepcopy(self.memory), dict(self.measured_by_name))
+        other = State(self.programme, past, self.now)
+        other.contact, other.weather = copy.copy(self.contact), copy.copy(self.weather)
+        other.decision, other.decided_at = self.decision, self.decided_at
+        return other
 
     def stir(self) -> None:
         """Something has changed that may give an idle dish work."""

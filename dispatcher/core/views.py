@@ -110,8 +110,9 @@ def _overdue(state: State) -> int:
 
 
 def _scan(state: State) -> views.ScanView | None:
-    flight = state.memory.flight
-    return flight and views.ScanView(
+    if (flight := state.memory.flight) is None:
+        return None
+    return views.ScanView(
         kind=flight.command.kind,
         source=flight.source.name,
         region=flight.region,

@@ -39,6 +39,7 @@ def explain(state: State, query_id: str, name: str) -> Reply:
             blockers += _passed_over(state, region)
         summary = f"{source.name}: {blockers[0] if blockers else 'nothing blocks it'}"
     explanation = Explanation(
+        time=time,
         source=source.name,
         region=region,
         cadence_days=cadence_s / DAY,

@@ -1,1 +1,1 @@
-"""."""
+"""The real-time driver: the core on MQTT and SQLite, under systemd."""

@@ -126,7 +126,7 @@ class Archive:
             "time >= ?": since,
             "time < ?": until,
             "instr(?, level)": level and " ".join(_LEVELS[_LEVELS.index(level) :]),
-            "instr(kind || '.', ? || '.') = 1": kind,
+            "kind = ?" if "." in (kind or "") else "instr(kind, ? || '.') = 1": kind,
             "source IS NOT NULL AND name_key(source) = ?": source and name_key(source),
             "id > ?": after_id,
         }

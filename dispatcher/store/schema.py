@@ -49,6 +49,7 @@ MIGRATIONS = (
         data TEXT NOT NULL
     );
     CREATE INDEX events_by_time ON events (time);
+    CREATE INDEX events_by_kind ON events (kind);
     """,
 )
 FORMAT = len(MIGRATIONS)

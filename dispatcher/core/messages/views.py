@@ -143,6 +143,7 @@ class Snapshot(Message):
 class Explanation(Message):
     """Why a source stands as it does."""
 
+    time: Instant
     source: str
     region: str | None
     cadence_days: float

@@ -1,0 +1,51 @@
+"""The two clocks that the daemon can run on."""
+
+import time
+from collections import deque
+
+from dispatcher.core.messages.dish import Status
+from dispatcher.core.moment import Moment
+
+_WINDOW_S = 3.0
+_LEAST_SAMPLES = 3
+
+
+class Clock:
+    """This machine's."""
+
+    is_set = True
+
+    def now(self) -> Moment:
+        return Moment(time.time(), time.monotonic())
+
+    def follow(self, status: Status) -> None:
+        """A real controller's time is checked against ours, never adopted."""
+
+
+class SimulatorClock(Clock):
+    """A simulator's, run on at its speed between statuses."""
+
+    def __init__(self) -> None:
+        self.is_set = False
+        self._speed = 1.0
+        self._real_origin, self._steady_origin = time.monotonic(), 0.0
+        self._samples: deque[tuple[float, float]] = deque(maxlen=200)
+        self._offset_s = time.time()
+
+    def now(self) -> Moment:
+        steady = self._steady_origin + (time.monotonic() - self._real_origin) * self._speed
+        return Moment(steady + self._offset_s, steady, self._speed)
+
+    def follow(self, status: Status) -> None:
+        steady, real, samples = self.now().steady, time.monotonic(), self._samples
+        if status.simulator_speed and status.simulator_speed != self._speed:
+            self._real_origin, self._steady_origin = real, steady
+            self._speed = status.simulator_speed
+            samples.clear()
+        samples.append((real, status.time - steady))
+        while len(samples) > _LEAST_SAMPLES and samples[0][0] < real - _WINDOW_S:
+            samples.popleft()
+        # The least delayed status tells the time best; but one alone may be a stray.
+        offsets_s = sorted(offset_s for _, offset_s in samples)
+        self._offset_s = offsets_s[-2 if len(offsets_s) >= _LEAST_SAMPLES else -1]
+        self.is_set = True

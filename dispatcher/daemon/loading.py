@@ -1,0 +1,115 @@
+"""From the files to a programme, at the start and at each reload."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from dispatcher.catalog.load import Catalog, load_sources
+from dispatcher.core.events import Kind
+from dispatcher.core.messages.operator import Request
+from dispatcher.core.notices import Condition, Notice, Remark, Replanned, Verdict
+from dispatcher.core.programme import Programme
+from dispatcher.daemon.background import in_thread
+from dispatcher.errors import DispatcherError, InputError
+from dispatcher.planning.build import build_plan
+from dispatcher.planning.cache import cached_plan
+from dispatcher.settings import Settings
+
+_WAITING = 8  # reloads
+
+
+class Files(NamedTuple):
+    """The settings and the source list, read and checked."""
+
+    settings: Settings
+    catalog: Catalog
+
+    @classmethod
+    def read(cls, read_settings: Callable[[], Settings]) -> "Files":
+        settings = read_settings()
+        return cls(settings, load_sources(settings))
+
+    def plan(self, *, cache: bool = True) -> Programme:
+        settings, sources = self.settings, self.catalog.sources
+        if cache:
+            plan = cached_plan(sources, settings, settings.state.directory)
+        else:
+            plan = build_plan(sources, settings)
+        return Programme(settings, plan, synthetic=self.catalog.synthetic)
+
+    def remarks(self) -> list[Remark]:
+        return [Remark(Kind.LIST_NOTE, note) for note in self.catalog.notes]
+
+
+class Reloader:
+    """Checks and plans in the background. Until both have gone well, the old programme runs."""
+
+    def __init__(
+        self,
+        read_settings: Callable[[], Settings],
+        first: Files,
+        tell: Callable[[Notice], None],
+        *,
+        cache: bool,
+    ) -> None:
+        self._read_settings, self._first, self._tell, self._cache = (
+            read_settings,
+            first,
+            tell,
+            cache,
+        )
+        self._asked: asyncio.Queue[Request] = asyncio.Queue(_WAITING)
+        self._checked: asyncio.Queue[Files] = asyncio.Queue(1)
+
+    def ask(self, request: Request) -> None:
+        if self._asked.full():
+            self._tell(Verdict(request, False, "Too many reloads are waiting already"))
+        else:
+            self._asked.put_nowait(request)
+
+    async def run(self) -> None:
+        await asyncio.gather(self._check(), self._plan())
+
+    async def _check(self) -> None:
+        while True:
+            request = await self._asked.get()
+            try:
+                files = await in_thread(self._read)
+            except Exception as error:
+                self._tell(Verdict(request, False, self._fail(error)))
+                continue
+            message = f"{len(files.catalog.sources)} sources are checked, and being planned"
+            self._tell(Verdict(request, True, message))
+            if self._checked.full():
+                self._checked.get_nowait()  # overtaken before its planning began
+            self._checked.put_nowait(files)
+
+    async def _plan(self) -> None:
+        while True:
+            files = await self._checked.get()
+            try:
+                programme = await in_thread(partial(files.plan, cache=self._cache))
+            except Exception as error:
+                self._fail(error)
+                continue
+            for remark in files.remarks():
+                self._tell(remark)
+            self._tell(Replanned(programme))
+            self._tell(Condition(Kind.RELOAD_FAILED, None))
+
+    def _read(self) -> Files:
+        files, first = Files.read(self._read_settings), self._first
+        if files.catalog.synthetic and not first.catalog.synthetic:
+            raise InputError("the new source list is synthetic")
+        if files.settings.bus != first.settings.bus:
+            raise InputError("a change under [bus] needs a restart")
+        if files.settings.state.directory != first.settings.state.directory:
+            raise InputError("a change of state.directory needs a restart")
+        return files
+
+    def _fail(self, error: Exception) -> str:
+        cause = str(error) if isinstance(error, DispatcherError | OSError) else repr(error)
+        problem = f"The old list and settings stay in force: {cause}"
+        self._tell(Condition(Kind.RELOAD_FAILED, problem))
+        return problem

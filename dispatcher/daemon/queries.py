@@ -1,0 +1,49 @@
+"""Answering questions, one at a time and in another thread, from a copy of the state."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from functools import partial
+
+from dispatcher.core.dispatcher import Dispatcher
+from dispatcher.core.messages.operator import AskForecast, AskWhy
+from dispatcher.core.messages.views import Reply
+from dispatcher.core.why import explain
+from dispatcher.daemon.background import in_thread
+from dispatcher.simulation.forecast import forecast
+from dispatcher.text.iso import HOUR, span
+
+_log = logging.getLogger(__name__)
+
+_WAITING = 16
+
+
+class Enquiries:
+    def __init__(self, core: Dispatcher, send: Callable[[Reply], None]) -> None:
+        self._core, self._send = core, send
+        self._waiting: asyncio.Queue[tuple[str, AskWhy | AskForecast]] = asyncio.Queue(_WAITING)
+
+    def ask(self, query_id: str, question: AskWhy | AskForecast) -> None:
+        if self._waiting.full():
+            self._send(Reply(id=query_id, accepted=False, message="Too many questions; ask again"))
+        else:
+            self._waiting.put_nowait((query_id, question))
+
+    async def run(self) -> None:
+        while True:
+            query_id, question = await self._waiting.get()
+            try:
+                reply = await self._answer(query_id, question)
+            except Exception as error:  # no question may stop the observing
+                _log.exception("a question could not be answered")
+                reply = Reply(id=query_id, accepted=False, message=f"That failed: {error!r}")
+            self._send(reply)
+
+    async def _answer(self, query_id: str, question: AskWhy | AskForecast) -> Reply:
+        if isinstance(question, AskWhy):
+            return await in_thread(
+                partial(explain, self._core.state.copy(), query_id, question.source)
+            )
+        slots = await in_thread(forecast(self._core, question.hours))
+        message = f"The next {span(question.hours * HOUR)}, if the weather is fair"
+        return Reply(id=query_id, accepted=True, message=message, forecast=slots)
