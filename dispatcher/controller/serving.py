@@ -2,14 +2,18 @@
 
 import asyncio
 import logging
+import signal
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from typing import TypeVar
 
 from dispatcher.bus.link import Connected, Delivery, Disconnected, Dropped, Link
 from dispatcher.controller.bridge import Bridge, Report
 from dispatcher.core.messages.dish import Abort, Command
 from dispatcher.settings.service import BusSettings
+
+T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 
@@ -30,6 +34,15 @@ async def serve(bridge: Bridge, bus: BusSettings, clock: Callable[[], float] = t
         finally:
             for report in bridge.close(clock()):
                 link.send(report)
+
+
+async def until_signalled(work: Awaitable[T]) -> T | None:
+    """Await something, but on SIGTERM or SIGINT cancel it, let it tidy up, and return `None`."""
+    task = asyncio.ensure_future(work)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+    await asyncio.wait([task])
+    return None if task.cancelled() else task.result()
 
 
 def _wait_s(bridge: Bridge, now: float) -> float:

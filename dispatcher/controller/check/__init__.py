@@ -1,0 +1,1 @@
+"""What `dispatcher check-controller` asks of a bridge."""

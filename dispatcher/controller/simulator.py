@@ -1,0 +1,97 @@
+"""The simulated dish in real time, or some multiple of it, on the bus."""
+
+import fcntl
+import logging
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from dispatcher.controller.serving import serve
+from dispatcher.controller.simulated import SimulatedDish
+from dispatcher.controller.wind_file import WindReading
+from dispatcher.core.messages.base import END_OF_TIME
+from dispatcher.core.scan import Scan
+from dispatcher.errors import InputError
+from dispatcher.settings import Settings
+from dispatcher.sky.ephemeris import Position
+from dispatcher.sky.mount import Mount
+from dispatcher.store.scanlog import COLUMNS, ScanLogWriter, read_scan_log
+from dispatcher.text.iso import DAY, clock_time
+
+_log = logging.getLogger(__name__)
+
+MAX_SPEED = 10_000.0
+
+
+async def run_simulator(
+    settings: Settings,
+    start: float,
+    speed: float,
+    wind: Iterable[WindReading] = (),
+    on_scan: Callable[[Scan], object] | None = None,
+    *,
+    after: Scan | None = None,
+) -> None:
+    """Run until cancelled. ``after`` is the last scan of an earlier run, to carry on from."""
+    check_pace(start, speed)
+    mount = Mount(settings)
+    if after:
+        position, doubt_s = _whereabouts(mount, after)
+        start = max(start, after.end + doubt_s)
+    dish = SimulatedDish(settings, start, wind=wind, on_scan=on_scan, speed=speed)
+    if after:
+        dish.left_at(position, after.end)
+    mount.ephemeris.prepare(start, start + DAY)
+    _log.info("a simulated 40 m, from %s at %g times real time", clock_time(start), speed)
+    await serve(dish, settings.bus, fast_clock(start, speed))
+
+
+def check_pace(start: float, speed: float) -> None:
+    if not 0 < speed <= MAX_SPEED:
+        raise InputError(f"the speed must be above 0 and at most {MAX_SPEED:g}, not {speed:g}")
+    if not 0 <= start < END_OF_TIME - 365 * DAY:
+        raise InputError("the start must lie between the years 1970 and 2198")
+
+
+def fast_clock(start: float, speed: float) -> Callable[[], float]:
+    """A clock that begins now, and that no step of the wall clock disturbs."""
+    began = time.monotonic()
+    return lambda: start + (time.monotonic() - began) * speed
+
+
+@contextmanager
+def continued_log(path: Path) -> Iterator[tuple[ScanLogWriter, Scan | None]]:
+    """A writer that adds to a scan log, and the last scan that is in it already."""
+    with path.open("a", encoding="utf-8", newline="") as file:
+        has_rows = path.is_file() and path.stat().st_size > 0
+        try:
+            if path.is_file():
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another simulator is writing {path}") from None
+        last = _last_scan(path) if has_rows else None
+        yield ScanLogWriter(file, header=not has_rows), last
+
+
+def _last_scan(path: Path) -> Scan | None:
+    content = path.read_bytes()
+    if content.splitlines()[0] != ",".join(COLUMNS).encode():
+        raise InputError(f"{path} is not a scan log, so nothing will be added to it")
+    if not content.endswith(b"\n"):
+        raise InputError(f"the last line of {path} is cut short; mend or remove that line")
+    scans = read_scan_log(path)
+    return scans[-1] if scans else None
+
+
+def _whereabouts(mount: Mount, scan: Scan) -> tuple[Position, float]:
+    """Roughly where a scan left the dish, and the longest slew from there to where it really did.
+
+    A log has no elevations. Letting that slew's time pass keeps the next one honest.
+    """
+    limits = mount.limits
+    lowest_deg = min(limits.el_min_deg, limits.south_el_min_deg)
+    az_deg = limits.stow_az_deg if math.isnan(scan.az_deg) else scan.az_deg
+    middle = Position(az_deg, (lowest_deg + limits.el_max_deg) / 2)
+    return middle, mount.slew_s(middle, Position(az_deg, lowest_deg))
