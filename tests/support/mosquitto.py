@@ -76,6 +76,26 @@ class Mosquitto:
     def thaw(self):
         self._process.send_signal(signal.SIGCONT)
 
+    def publish(self, name, *payloads, retain=False):
+        """Put any bytes on a topic, as fast as the broker takes them."""
+        topic = f"{self.bus.prefix}/{name}".encode()
+        with socket.create_connection(("127.0.0.1", self.port)) as client:
+            client.sendall(_packet(0x10, b"\x00\x04MQTT\x04\x02\x00\x00\x00\x00"))
+            assert client.recv(4) == b"\x20\x02\x00\x00", "the broker refused the connection"
+            heading = len(topic).to_bytes(2) + topic
+            client.sendall(b"".join(_packet(0x30 | retain, heading + each) for each in payloads))
+            client.sendall(_packet(0xE0, b""))
+            client.recv(1)  # the broker hangs up once it has dealt with them all
+
     def close(self):
         self.kill()
         self._reservation.close()
+
+
+def _packet(kind, body):
+    """An MQTT packet, made by hand because no Python client is fast enough to flood another."""
+    length, rest = bytearray(), len(body)
+    while rest > 127:
+        length.append(rest & 127 | 128)
+        rest >>= 7
+    return bytes([kind, *length, rest]) + body
