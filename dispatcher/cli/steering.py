@@ -1,5 +1,192 @@
 """Commands that ask the running daemon, or steer it."""
 
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from dispatcher.cli.options import AsJson, Broker, Config, settings_from
+from dispatcher.errors import DispatcherError
+
+if TYPE_CHECKING:
+    from dispatcher.core.messages.operator import Order, Question
+    from dispatcher.core.messages.views import Reply
+
 commands = typer.Typer()
+
+Name = Annotated[
+    list[str], typer.Argument(metavar="NAME", help="The source, in any case and spacing.")
+]
+Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why, for the log.")]
+For = Annotated[str | None, typer.Option("--for", metavar="SPAN", help="Such as 90m, 2h or 3d.")]
+
+
+@commands.command()
+def status(as_json: AsJson = False, config: Config = None, broker: Broker = None) -> None:
+    """Show the state, the present scan, timers, weather and alarms."""
+    from dispatcher.console.terminal import status_lines
+    from dispatcher.core.messages.operator import AskStatus
+
+    if snapshot := _ask(config, broker, AskStatus).snapshot:
+        print(snapshot.model_dump_json() if as_json else "\n".join(status_lines(snapshot)))
+
+
+@commands.command()
+def why(name: Name, as_json: AsJson = False, config: Config = None, broker: Broker = None) -> None:
+    """Say when a source was measured, when it is next expected, and what blocks it."""
+    from dispatcher.console.terminal import why_lines
+    from dispatcher.core.messages.operator import AskWhy
+
+    if answer := _ask(config, broker, lambda: AskWhy(source=" ".join(name))).explanation:
+        print(answer.model_dump_json() if as_json else "\n".join(why_lines(answer)))
+
+
+@commands.command()
+def forecast(
+    hours: Annotated[float, typer.Option(metavar="H", help="How far ahead, up to 96.")] = 12.0,
+    as_json: AsJson = False,
+    config: Config = None,
+    broker: Broker = None,
+) -> None:
+    """Simulate the next hours from the live state."""
+    from dispatcher.console.terminal import forecast_lines
+    from dispatcher.core.messages.operator import AskForecast
+    from dispatcher.text.plain import printable
+
+    reply = _ask(config, broker, lambda: AskForecast(hours=hours))
+    slots = reply.forecast or ()
+    typer.echo(printable(reply.message), err=True)
+    if as_json:
+        print(f"[{','.join(slot.model_dump_json() for slot in slots)}]")
+    elif slots:
+        print("\n".join(forecast_lines(slots)))
+
+
+@commands.command()
+def pause(
+    now: Annotated[bool, typer.Option("--now", help="Abort the present scan too.")] = False,
+    reason: Reason = "",
+    duration: For = None,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="Resume then.")] = None,
+    config: Config = None,
+    broker: Broker = None,
+) -> None:
+    """Stop observing after the present scan."""
+    from dispatcher.console import orders
+
+    _order(config, broker, lambda: orders.pause(now, reason, duration, until))
+
+
+@commands.command()
+def resume(config: Config = None, broker: Broker = None) -> None:
+    """End a pause, and any maintenance window that is open."""
+    from dispatcher.core.messages.operator import Resume
+
+    _order(config, broker, Resume)
+
+
+@commands.command()
+def maintenance(
+    start: Annotated[str, typer.Argument(metavar="START", help="A time; UTC unless stated.")],
+    end: Annotated[str | None, typer.Argument(metavar="[END]", help="Or give --for.")] = None,
+    duration: For = None,
+    reason: Reason = "",
+    config: Config = None,
+    broker: Broker = None,
+) -> None:
+    """Plan a window in which the dish is left alone."""
+    from dispatcher.console import orders
+
+    _order(config, broker, lambda: orders.maintenance(start, end, duration, reason))
+
+
+@commands.command()
+def observe(
+    name: Name,
+    ra: Annotated[
+        str | None, typer.Option("--ra", metavar="RA", help="ICRS: 12:30:49.4, or 187.706d.")
+    ] = None,
+    dec: Annotated[
+        str | None, typer.Option("--dec", metavar="DEC", help="ICRS: +12:23:28, or 12.391.")
+    ] = None,
+    flux_jy: Annotated[
+        float | None, typer.Option(metavar="JY", help="If bright, it is pointed on itself.")
+    ] = None,
+    expires: Annotated[
+        str | None, typer.Option(metavar="SPAN", help="When the request lapses (2d).")
+    ] = None,
+    every: Annotated[
+        str | None, typer.Option(metavar="SPAN", help="Repeat this often until it lapses.")
+    ] = None,
+    config: Config = None,
+    broker: Broker = None,
+) -> None:
+    """Measure a listed source, or a new position, as soon as it is up."""
+    from dispatcher.console import orders
+
+    _order(config, broker, lambda: orders.observe(" ".join(name), ra, dec, expires, every, flux_jy))
+
+
+@commands.command()
+def cancel(
+    what: Annotated[
+        list[str], typer.Argument(metavar="WHAT", help="A window's id, or a source's name.")
+    ],
+    config: Config = None,
+    broker: Broker = None,
+) -> None:
+    """Withdraw a maintenance window or a target of opportunity."""
+    from dispatcher.core.messages.operator import Cancel
+
+    _order(config, broker, lambda: Cancel(what=" ".join(what)))
+
+
+@commands.command()
+def disable(name: Name, reason: Reason = "", config: Config = None, broker: Broker = None) -> None:
+    """Neither measure nor point on a source until it is enabled."""
+    from dispatcher.core.messages.operator import Disable
+
+    _order(config, broker, lambda: Disable(source=" ".join(name), reason=reason))
+
+
+@commands.command()
+def enable(name: Name, config: Config = None, broker: Broker = None) -> None:
+    """Undo a disable, and forget the source's failures."""
+    from dispatcher.core.messages.operator import Enable
+
+    _order(config, broker, lambda: Enable(source=" ".join(name)))
+
+
+@commands.command()
+def reload(config: Config = None, broker: Broker = None) -> None:
+    """Have the daemon read its settings and source list again."""
+    from dispatcher.core.messages.operator import Reload
+
+    _order(config, broker, Reload)
+
+
+def _order(config: Path | None, broker: str | None, make: Callable[[], "Order"]) -> None:
+    from dispatcher.text.plain import printable
+
+    print(printable(_ask(config, broker, make).message))
+
+
+def _ask(
+    config: Path | None, broker: str | None, make: Callable[[], "Order | Question"]
+) -> "Reply":
+    """The daemon's reply, if it accepts. ``make`` is called here so that its errors are worded."""
+    import asyncio
+
+    from dispatcher.bus.client import ask
+    from dispatcher.console import orders
+    from dispatcher.text.plain import printable
+
+    with orders.checked():
+        message = orders.envelope(make(), by=orders.whoami())
+    bus = settings_from(config, broker=broker).bus
+    reply = asyncio.run(ask(bus, message, orders.patience_s(message)))
+    if not reply.accepted:
+        hint = f"\nDid you mean {' or '.join(reply.suggestions)}?" if reply.suggestions else ""
+        raise DispatcherError("\n".join(map(printable, (reply.message + hint).split("\n"))))
+    return reply

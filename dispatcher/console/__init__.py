@@ -1,0 +1,1 @@
+"""The operator's seat: the live web page, and the same answers for a terminal."""

@@ -1,0 +1,56 @@
+// The state in one word, the alarms, and the clocks.
+
+import { byId, html, showChanged } from "./dom.js";
+import { dayTime, fullTime, number, seconds, siderealTime, span } from "./format.js";
+
+const RING = "M12 2a10 10 0 1 0 .01 0z";
+const STATES = {
+  starting: ["Starting", `${RING}M8 12h.01M12 12h.01M16 12h.01`],
+  observing: ["Observing", `${RING}M10 8l6 4-6 4z`],
+  idle: ["Idle", `${RING}M12 7v5l3 2`],
+  weather: ["Weather stop", "M2 8h11a3 3 0 1 0-3-3M2 12h17a3 3 0 1 0-3-3M2 16h12a3 3 0 1 1-3 3"],
+  paused: ["Paused", `${RING}M9.5 8v8M14.5 8v8`],
+  maintenance: ["Maintenance", `${RING}M7 12h10`],
+  manual: ["Manual control", "M12 3a4 4 0 1 0 .01 0zM4 21a8 7 0 0 1 16 0z"],
+  fault: ["Fault", "M12 3L2 21h20zM12 10v5M12 18h.01"],
+  stale: ["No live data", `${RING}M5 5l14 14`],
+};
+
+function showState(state, detail, alarms) {
+  const [word, glyph] = STATES[state] ?? [state, RING];
+  document.body.dataset.state = state;
+  document.body.toggleAttribute("data-stale", state === "stale");
+  document.title = `${alarms.length ? "ALARM · " : ""}${word} · Dispatcher`;
+  byId("glyph").firstElementChild.setAttribute("d", glyph);
+  showChanged(byId("state"), word);
+  showChanged(byId("detail"), detail);
+  showChanged(byId("alarms"), alarms.map(alarmLine));
+}
+
+const alarmLine = ({ kind, since, message }) =>
+  html(
+    "li",
+    {},
+    html("b", {}, "▲ ALARM"),
+    html("span", {}, message),
+    html("small", {}, `${kind} · since ${dayTime(seconds(since))}`),
+  );
+
+export function showBanner(snapshot, hasControls) {
+  const { simulator_speed: speed, lst_deg: lst } = snapshot;
+  showState(snapshot.state, snapshot.detail, snapshot.alarms);
+  showChanged(byId("utc"), fullTime(seconds(snapshot.time)));
+  showChanged(byId("lst"), lst === null ? "–" : siderealTime(lst));
+  const tags = [
+    speed && `Simulated dish, ×${number(speed)}`,
+    snapshot.synthetic && "Synthetic sky",
+    !hasControls && "View only",
+  ];
+  showChanged(byId("tags"), tags.map((tag) => tag && html("span", {}, tag)));
+}
+
+export function showStale(cause, snapshot, ageS) {
+  const last = snapshot && (STATES[snapshot.state]?.[0] ?? snapshot.state).toLowerCase();
+  const history = snapshot ? ` Last heard ${span(ageS)} ago, when its state was: ${last}.` : "";
+  showState("stale", cause + history, snapshot?.alarms ?? []);
+}

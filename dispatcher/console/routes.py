@@ -1,0 +1,147 @@
+"""What the console answers. Only a `why` or an order ever reaches the dispatcher."""
+
+import asyncio
+from pathlib import Path
+from typing import Annotated
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
+from pydantic import BaseModel, Field
+
+from dispatcher.bus.client import ask
+from dispatcher.console import orders
+from dispatcher.console.access import refusal
+from dispatcher.console.feed import STALE_AFTER_S, Feed
+from dispatcher.console.history import History
+from dispatcher.console.metrics import FeedCollector
+from dispatcher.core.messages.operator import AskWhy, Order, Query, Request, Resume
+from dispatcher.errors import DispatcherError, InputError
+from dispatcher.settings import Settings
+
+PAGE = Path(__file__).parent / "page"
+QUESTION_GAP_S = 0.25
+QUESTIONS_WAITING = 8
+
+
+class Form(BaseModel):
+    """The fields of the page's dialog, as they were typed."""
+
+    by: Annotated[str, Field(max_length=80)] = "console"
+    reason: str = ""
+    duration: str | None = None
+    now: bool = False
+    source: str = ""
+    ra: str | None = None
+    dec: str | None = None
+    expires: str | None = None
+    every: str | None = None
+
+    def order(self, action: str) -> Order:
+        if action == "pause":
+            return orders.pause(self.now, self.reason, self.duration)
+        if action == "observe":
+            return orders.observe(self.source, self.ra, self.dec, self.expires, self.every)
+        return Resume()
+
+
+class Routes:
+    def __init__(self, settings: Settings, feed: Feed, *, has_controls: bool) -> None:
+        self._settings = settings
+        self._feed = feed
+        self._has_controls = has_controls
+        self._history = History(settings.state.directory, feed)
+        self._registry = CollectorRegistry()
+        self._registry.register(FeedCollector(feed))
+        self._question_turn = asyncio.Lock()
+        self._questions_waiting = 0
+        self._next_question_at = 0.0
+
+    def table(self) -> list[web.AbstractRouteDef]:
+        return [
+            web.get("/", self.page),
+            web.static("/page", PAGE),
+            web.get("/healthz", self.health),
+            web.get("/metrics", self.metrics),
+            web.get("/api/live", self.live),
+            web.get("/api/history", self.history),
+            web.get("/api/why", self.why),
+            web.post("/api/{action:pause|resume|observe}", self.order),
+        ]
+
+    async def page(self, _: web.Request) -> web.FileResponse:
+        return web.FileResponse(PAGE / "index.html")
+
+    async def health(self, _: web.Request) -> web.Response:
+        snapshot = self._feed.live
+        if snapshot is None:
+            return web.json_response({"ok": False, "detail": self._feed.silence}, status=503)
+        is_well = snapshot.state != "fault"
+        health = {
+            "ok": is_well,
+            "detail": snapshot.detail,
+            "state": snapshot.state,
+            "alarms": [alarm.kind for alarm in snapshot.alarms],
+        }
+        return web.json_response(health, status=200 if is_well else 503)
+
+    async def metrics(self, _: web.Request) -> web.Response:
+        headers = {"Content-Type": CONTENT_TYPE_PLAIN_0_0_4}
+        return web.Response(body=generate_latest(self._registry), headers=headers)
+
+    async def live(self, request: web.Request) -> web.Response:
+        feed = self._feed
+        events, afresh = feed.events.after(request.query.get("after", ""))
+        return web.json_response(
+            {
+                "snapshot": feed.snapshot and feed.snapshot.model_dump(mode="json"),
+                "age_s": feed.age_s,
+                "stale_after_s": STALE_AFTER_S,
+                "silence": feed.silence,
+                "controls": self._has_controls,
+                "weather_rules": self._settings.weather.model_dump(),
+                "events": [event.model_dump(mode="json", exclude={"data"}) for event in events],
+                "cursor": feed.events.cursor,
+                "afresh": afresh,
+            }
+        )
+
+    async def history(self, _: web.Request) -> web.Response:
+        return web.json_response(text=await self._history.as_json())
+
+    async def why(self, request: web.Request) -> web.Response:
+        """Anyone may ask, so questions go to the dispatcher singly and at a slow pace."""
+        with orders.checked():
+            question = orders.envelope(AskWhy(source=request.query.get("source", "").strip()))
+        if self._questions_waiting >= QUESTIONS_WAITING:
+            return refusal(429, "Too many questions at once. Try again in a moment.")
+        loop = asyncio.get_running_loop()
+        self._questions_waiting += 1
+        try:
+            async with self._question_turn:
+                await asyncio.sleep(self._next_question_at - loop.time())
+                self._next_question_at = loop.time() + QUESTION_GAP_S
+                return await self._relay(question)
+        finally:
+            self._questions_waiting -= 1
+
+    async def order(self, request: web.Request) -> web.Response:
+        with orders.checked():
+            form = Form.model_validate_json(await request.read())
+            order = form.order(request.match_info["action"])
+            signed = orders.envelope(order, by=f"{form.by.strip()}@{request.remote} (web)")
+        return await self._relay(signed)
+
+    async def _relay(self, message: Request | Query) -> web.Response:
+        if self._feed.live is None:
+            return refusal(503, self._feed.silence)
+        reply = await ask(self._settings.bus, message, orders.patience_s(message))
+        return web.json_response(text=reply.model_dump_json())
+
+
+@web.middleware
+async def errors_as_refusals(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except DispatcherError as error:
+        return refusal(400 if isinstance(error, InputError) else 503, str(error))

@@ -1,0 +1,62 @@
+"""What the dish did with its time, in larger pieces than scans: visits, and stops."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from dispatcher.core.events import Kind
+from dispatcher.core.messages.event import Event
+from dispatcher.core.scan import Scan
+from dispatcher.store.archive import Archive
+
+Cause = Literal["weather", "pause", "maintenance", "manual"]
+
+BRACKETS: dict[Cause, tuple[Kind, Kind]] = {
+    "weather": (Kind.WEATHER_STOP, Kind.WEATHER_RESUME),
+    "pause": (Kind.PAUSE_BEGIN, Kind.PAUSE_END),
+    "maintenance": (Kind.MAINTENANCE_BEGIN, Kind.MAINTENANCE_END),
+    "manual": (Kind.MANUAL_BEGIN, Kind.MANUAL_END),
+}
+
+
+class Stop(NamedTuple):
+    """A time without observing. It has no end while it lasts."""
+
+    cause: Cause
+    start: float
+    end: float | None
+
+
+def visits(scans: Iterable[Scan]) -> list[list[Scan]]:
+    """The scans in runs, each of a pointing and whatever followed it."""
+    runs: list[list[Scan]] = []
+    for scan in scans:
+        if scan.kind == "pointing" or not runs:
+            runs.append([])
+        runs[-1].append(scan)
+    return runs
+
+
+def read_stops(archive: Archive, since: float) -> list[Stop]:
+    """The stops that reach past a time, in order of their starts."""
+    last_visit = archive.events(kind=Kind.REGION_START.label, until=since, limit=1)
+    all_clear = last_visit[0][1].time if last_visit else None
+    marks: dict[int, Event] = {}
+    for family in (*BRACKETS, Kind.REGION_START.label):
+        marks.update(archive.events(kind=family, since=all_clear))
+    events = [marks[number] for number in sorted(marks)]
+    stops = [stop for cause in BRACKETS for stop in _stops(cause, events)]
+    return sorted((s for s in stops if s.end is None or s.end > since), key=lambda s: s.start)
+
+
+def _stops(cause: Cause, events: Iterable[Event]) -> Iterable[Stop]:
+    begins, ends = BRACKETS[cause]
+    start = None
+    for event in events:
+        if start is None and event.kind == begins.label:
+            start = event.time
+        # A new visit ends a stop too, in case a full disk lost the event that should have.
+        elif start is not None and event.kind in (ends.label, Kind.REGION_START.label):
+            yield Stop(cause, start, max(start, event.time))
+            start = None
+    if start is not None:
+        yield Stop(cause, start, None)

@@ -1,0 +1,121 @@
+"""A list's regions and tours, as lines of text and as a page."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from rich.console import Console
+from rich.progress import Progress
+
+from dispatcher.catalog import Source
+from dispatcher.catalog.load import Catalog
+from dispatcher.errors import InputError
+from dispatcher.planning.build import build_plan
+from dispatcher.planning.cache import cached_plan
+from dispatcher.planning.plan import Plan
+from dispatcher.planning.timetable import MINUTE_S, MINUTES
+from dispatcher.report import sections, skyplots
+from dispatcher.report.figure import data_address
+from dispatcher.report.ledger import Ledger
+from dispatcher.report.page import as_csv, render
+from dispatcher.report.rehearsal import Rehearsal, rehearse
+from dispatcher.settings import Settings
+from dispatcher.text.cells import escape
+from dispatcher.text.iso import HOUR, MINUTE
+from dispatcher.text.plain import counted, printable
+
+COLUMNS = ("region", "order", "name", "ra_deg", "dec_deg", "is_pointing_source")
+
+
+@dataclass(frozen=True)
+class Tour:
+    """A region at the sidereal time when it is quickest."""
+
+    region: str
+    members: int
+    path: list[Source]
+    """The pointing source first."""
+    duration_s: float
+    window_s: float
+    """For how much of each day it can be started."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    plan: Plan
+    tours: list[Tour]
+    rehearsal: Rehearsal
+
+    @property
+    def unplanned(self) -> list[tuple[str, str]]:
+        return [(self.plan.sources[i].name, why) for i, why in self.plan.unplanned.items()]
+
+
+def survey(catalog: Catalog, settings: Settings, cache: Path | None) -> Survey:
+    with _progress("Planning") as progress:
+        if cache:
+            plan = cached_plan(catalog.sources, settings, cache, progress)
+        else:
+            plan = build_plan(catalog.sources, settings, progress)
+    if not plan.regions:
+        raise InputError(f"no source of {settings.catalog.path} can be observed from this site")
+    with _progress("Simulating") as progress:
+        rehearsal = rehearse(plan, settings, progress)
+    return Survey(plan, [_tour(plan, index) for index in range(len(plan.regions))], rehearsal)
+
+
+def plan_lines(found: Survey) -> Iterator[str]:
+    width = max(len("Region"), *(len(tour.region) + 1 for tour in found.tours))
+    yield f"{'Region':{width}}  Sources  Minutes  Hours up  Tour, from the pointing source"
+    for tour in found.tours:
+        names = ", ".join(escape(source.name) for source in tour.path)
+        yield printable(
+            f"{escape(tour.region):{width}}  {tour.members:7}  {tour.duration_s / MINUTE:7.0f}"
+            f"  {tour.window_s / HOUR:8.1f}  {names}"
+        )
+    yield ""
+    for name, why in found.unplanned:
+        yield printable(f"In no region: {name}: {why}")
+    planned = counted(len(found.rehearsal.record.sources), "source")
+    yield f"{planned} in {counted(len(found.tours), 'region')}."
+    yield found.rehearsal.verdict
+
+
+def plan_page(found: Survey, origin: str) -> str:
+    record = found.rehearsal.record
+    rows = (
+        (tour.region, order, source.name, source.ra_deg, source.dec_deg, int(order == 1))
+        for tour in found.tours
+        for order, source in enumerate(tour.path, 1)
+    )
+    return render(
+        "plan.html",
+        found=found,
+        record=record,
+        origin=origin,
+        faint=sum(not tour.path[0].is_bright(record.settings) for tour in found.tours),
+        sky=skyplots.regions([tour.path for tour in found.tours]),
+        gaps=sections.Gaps.of(record),
+        time=sections.time_spent(record, Ledger(record)),
+        paper=sections.paper_plots(record),
+        table=data_address("text/csv;charset=utf-8", as_csv(COLUMNS, rows).encode("utf-8-sig")),
+    )
+
+
+def _tour(plan: Plan, index: int) -> Tour:
+    entries, region = plan.entries[index], plan.regions[index]
+    is_open = entries["wait"] == 0
+    minute = int(np.argmin(np.where(is_open, entries["duration_s"], np.inf)))
+    path = [plan.sources[i] for i in plan.tour(index, (minute + 0.5) * 360 / MINUTES)]
+    duration_s = float(entries["duration_s"][minute])
+    return Tour(region.name, len(region.members), path, duration_s, int(is_open.sum()) * MINUTE_S)
+
+
+@contextmanager
+def _progress(what: str) -> Iterator[Callable[[int, int], None]]:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bars:
+        task = bars.add_task(what, total=None)
+        yield lambda done, total: bars.update(task, completed=done, total=total)

@@ -1,0 +1,76 @@
+"""Whether a list fits its cadence, found by observing it in simulation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import fmean
+
+from dispatcher.core.programme import Programme
+from dispatcher.core.scan import Scan
+from dispatcher.planning.plan import Plan
+from dispatcher.policy.demand import Demand
+from dispatcher.report.record import Record
+from dispatcher.settings import Settings
+from dispatcher.settings.observing import Avoidance
+from dispatcher.simulation.run import simulate
+from dispatcher.text.iso import DAY, span
+from dispatcher.text.plain import counted
+
+START = 1804118400.0  # any date would do, and a fixed one gives the same verdict every time
+
+_CADENCES = 3
+_SHORTEST_S, _LONGEST_S = 3 * DAY, 36 * DAY
+_SLACK = 1.02  # a region is seldom visited at the very minute that it falls due
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    record: Record
+    load: float
+    """About what share of the dish's time the list asks for."""
+    fits: bool
+    verdict: str
+
+
+def rehearse(plan: Plan, settings: Settings, progress: Callable[[int, int], None]) -> Rehearsal:
+    """Three cadences with no weather, Sun or Moon, so that only the list is on trial."""
+    settings = settings.model_copy(update={"avoidance": Avoidance(sun_deg=0, moon_deg=0)})
+    sources = [s for index, s in enumerate(plan.sources) if index not in plan.unplanned]
+    cadence_s = {source.name: source.cadence_s(settings) for source in sources}
+    length_s = min(max(_CADENCES * max(cadence_s.values()), _SHORTEST_S), _LONGEST_S)
+    scans: list[Scan] = []
+
+    def scanned(scan: Scan) -> None:
+        scans.append(scan)
+        progress(int(scan.end - START), int(length_s))
+
+    simulate(Programme(settings, plan), START, START + length_s, on_scan=scanned)
+    regions = {plan.sources[i].name: region.name for region in plan.regions for i in region.members}
+    record = Record(settings, START, START + length_s, sources, cadence_s, scans, [], regions)
+    load = Demand.of(plan, settings).load
+    return Rehearsal(record, load, *_judge(record, load))
+
+
+def _judge(record: Record, load: float) -> tuple[bool, str]:
+    length_s = record.end - record.start
+    demand = f"It asks for about {load:.0%} of the dish's time"
+    trial = f"{span(length_s)} of simulated clear weather"
+    targets = [source for source in record.sources if not source.is_calibrator] or record.sources
+    tested = [s.name for s in targets if 2 * record.cadence_s[s.name] < length_s]
+    if not tested:
+        fits = load <= 1
+        return fits, f"{_opening(fits)} {demand}; its cadences are too long to try in simulation."
+    if short := sum(not record.gaps_s(name) for name in tested):
+        missed = f"{counted(short, 'source')} did not get a second measurement"
+        return False, f"{_opening(False)} {demand}, and in {trial} {missed}."
+    pace = fmean(fmean(record.gaps_s(name)) / record.cadence_s[name] for name in tested)
+    fits = pace <= _SLACK
+    shared_s = {record.cadence_s[name] for name in tested}
+    mean = f", or {span(pace * shared_s.pop())}" if len(shared_s) == 1 else ""
+    return fits, (
+        f"{_opening(fits)} In {trial}, the mean time between measurements was "
+        f"{pace:.0%} of the cadence{mean}. {demand}."
+    )
+
+
+def _opening(fits: bool) -> str:
+    return "The list fits its cadence." if fits else "The list does not fit its cadence."
