@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dispatcher.catalog.review import SAME_BEAM_DEG
 from dispatcher.catalog.source import Source
 from dispatcher.errors import InputError
 from dispatcher.settings.source_list import Calibrator
 from dispatcher.sky.geometry import angles_deg, unit_vectors
 from dispatcher.text.names import name_key
-
-# Well inside the 157″ beam, and wider than the errors of the old survey positions.
-MATCH_DEG = 1 / 60
 
 
 def with_calibrators(
@@ -24,8 +22,8 @@ def with_calibrators(
         offsets_deg = angles_deg(places, unit_vectors(standard.ra_deg, standard.dec_deg))
         nearest = int(offsets_deg.argmin())
         namesake = by_name.get(name_key(standard.name))
-        if offsets_deg[nearest] <= MATCH_DEG:
-            if namesake is not None and offsets_deg[namesake] <= MATCH_DEG:
+        if offsets_deg[nearest] <= SAME_BEAM_DEG:
+            if namesake is not None and offsets_deg[namesake] <= SAME_BEAM_DEG:
                 nearest = namesake
             merged[nearest] = replace(sources[nearest], role="calibrator")
         elif namesake is not None:

@@ -6,6 +6,7 @@ from typing import TextIO
 
 from dispatcher.catalog.source import Source
 from dispatcher.text.cells import escape
+from dispatcher.text.tables.table import is_comment
 
 COLUMNS = (
     "name",
@@ -22,18 +23,22 @@ COLUMNS = (
 def write_sources(file: TextIO, sources: Iterable[Source]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(COLUMNS)
-    writer.writerows(
-        (
-            escape(source.name),
-            _degrees(round(source.ra_deg, 7) % 360),
-            _degrees(source.dec_deg),
-            _number(source.flux_jy),
-            source.role,
-            _number(source.cadence_days),
-            _number(source.priority),
-            "true" if source.pointing_ok else "false",
-        )
-        for source in sources
+    quoting = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for source in sources:
+        # Only quotes tell a name such as "#1" from a comment.
+        (quoting if is_comment(source.name) else writer).writerow(_cells(source))
+
+
+def _cells(source: Source) -> tuple[str, ...]:
+    return (
+        escape(source.name),
+        _degrees(round(source.ra_deg, 7) % 360),
+        _degrees(source.dec_deg),
+        _number(source.flux_jy),
+        source.role,
+        _number(source.cadence_days),
+        _number(source.priority),
+        "true" if source.pointing_ok else "false",
     )
 
 

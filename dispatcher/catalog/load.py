@@ -1,14 +1,18 @@
 """The one reader of source lists."""
 
-import csv
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from dispatcher.catalog.calibrators import with_calibrators
+from dispatcher.catalog.formats.recognise import read_source_table
+from dispatcher.catalog.review import review, without_repeats
+from dispatcher.catalog.rows import read_rows
 from dispatcher.catalog.source import Source
 from dispatcher.catalog.synthetic import is_synthetic
 from dispatcher.errors import InputError
 from dispatcher.settings import Settings
+from dispatcher.text.findings import Findings, reading
+from dispatcher.text.plain import listed
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,30 +29,52 @@ class Catalog:
 
 
 def read_catalog(path: Path, settings: Settings) -> Catalog:
-    """The file's own sources."""
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        sources = tuple(
-            Source(
-                row["name"],
-                float(row["ra_deg"]),
-                float(row["dec_deg"]),
-                float(row["flux_jy"]) if row.get("flux_jy") else None,
-                "calibrator" if row.get("role") == "calibrator" else "target",
-                float(row["cadence_days"]) if row.get("cadence_days") else None,
-                float(row.get("priority") or 1),
-                row.get("pointing_ok") not in ("false", "no", "0"),
-            )
-            for row in csv.DictReader(file)
-        )
-    return Catalog(sources)
+    """The file's own sources. All its problems are raised together, in one `InputError`."""
+    with reading(path) as findings:
+        table = read_source_table(path, settings.catalog, findings)
+        if not table.lines:
+            raise InputError("it has no sources")
+        sources = without_repeats(read_rows(table, settings.catalog), findings)
+    review(sources, settings, findings)
+    _note_calibrators(sources, settings, findings)
+    if any(map(is_synthetic, sources)):
+        findings.note("the list is synthetic: only a simulated dish will observe it")
+    return Catalog(sources, tuple(findings.notes))
 
 
 def load_sources(settings: Settings) -> Catalog:
-    """What is to be observed: the configured list, with calibrators if it marks none."""
-    if settings.catalog.path is None:
+    """What is to be observed: the configured list, with the standard calibrators if it has none."""
+    path = settings.catalog.path
+    if path is None:
         raise InputError("no source list: give --catalog F, or set path under [catalog]")
-    catalog = read_catalog(settings.catalog.path, settings)
+    catalog = read_catalog(path, settings)
     if any(source.is_calibrator for source in catalog.sources):
         return catalog
+    with reading(path):
+        sources = with_calibrators(catalog.sources, settings.catalog.standard_calibrators)
+    return Catalog(sources, catalog.notes)
+
+
+def _note_calibrators(sources: tuple[Source, ...], settings: Settings, findings: Findings) -> None:
     standards = settings.catalog.standard_calibrators
-    return replace(catalog, sources=with_calibrators(catalog.sources, standards))
+    if any(source.is_calibrator for source in sources):
+        return
+    if not standards:
+        findings.note("warning: neither the list nor the settings name a flux calibrator")
+        return
+    try:
+        observed = with_calibrators(sources, standards)
+    except InputError as error:
+        findings.note(f"warning: it cannot be observed as it is, because {error}")
+        return
+    own = [source.name for source in observed[: len(sources)] if source.is_calibrator]
+    added = [source.name for source in observed[len(sources) :]]
+    ways = [
+        f"{verb} {listed(names)}"
+        for verb, names in (("adds", added), ("uses the list's", own))
+        if names
+    ]
+    findings.note(
+        "the list marks no calibrator, so observing takes the standard ones: it "
+        + "; it ".join(ways)
+    )

@@ -9,6 +9,7 @@ from collections import Counter
 from pathlib import Path
 
 from dispatcher.catalog.export import write_sources
+from dispatcher.catalog.naming import designation
 from dispatcher.catalog.source import Source
 from dispatcher.settings.source_list import STANDARD_CALIBRATORS
 from dispatcher.sky.geometry import separation_deg
@@ -30,7 +31,7 @@ def synthetic_sources(seed: int, count: int = 1700) -> tuple[Source, ...]:
     taken: Counter[str] = Counter()
     sources = []
     for ra_deg, dec_deg in sorted(_position_deg(chance) for _ in range(count)):
-        name = _name(ra_deg, dec_deg)
+        name = LABEL + designation(ra_deg, dec_deg, fields=2)
         taken[name] += 1
         suffix = f".{taken[name]}" if taken[name] > 1 else ""
         flux_jy = round(MEDIAN_FLUX_JY * chance.lognormvariate(0, FLUX_SCATTER), 3)
@@ -56,10 +57,3 @@ def _position_deg(chance: random.Random) -> tuple[float, float]:
         latitude_deg = 90 - separation_deg(ra_deg, dec_deg, *GALACTIC_POLE_DEG)
         if abs(latitude_deg) > PLANE_HALF_WIDTH_DEG or chance.random() < SHARE_KEPT_IN_PLANE:
             return round(ra_deg, 5) % 360, round(dec_deg, 5)
-
-
-def _name(ra_deg: float, dec_deg: float) -> str:
-    hours, minutes = divmod(int(ra_deg * 4), 60)
-    degrees, arcminutes = divmod(int(abs(dec_deg) * 60), 60)
-    sign = "-" if dec_deg < 0 else "+"
-    return f"{LABEL}{hours:02}{minutes:02}{sign}{degrees:02}{arcminutes:02}"

@@ -1,13 +1,23 @@
 """Where the source list is, and how to read it."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from dispatcher.settings.section import Section
 
-Frame = Literal["icrs", "b1950", "galactic"]
+_SPELLINGS = {
+    "jy": "Jy",
+    "mjy": "mJy",
+    "j2000": "icrs",
+    "degrees": "deg",
+    "h": "hours",
+    "hour": "hours",
+}
+_AnyCase = BeforeValidator(
+    lambda v: _SPELLINGS.get(v.lower(), v.lower()) if isinstance(v, str) else v
+)
 
 
 class Calibrator(Section):
@@ -37,7 +47,7 @@ class CatalogSettings(Section):
     ra_column: str | None = None
     dec_column: str | None = None
     flux_column: str | None = None
-    ra_unit: Literal["deg", "hours", "rad"] | None = None
-    flux_unit: Literal["Jy", "mJy"] | None = None
-    frame: Frame | None = None
+    ra_unit: Annotated[Literal["deg", "hours", "rad"] | None, _AnyCase] = None
+    flux_unit: Annotated[Literal["Jy", "mJy"] | None, _AnyCase] = None
+    frame: Annotated[Literal["icrs", "b1950", "galactic"] | None, _AnyCase] = None
     standard_calibrators: tuple[Calibrator, ...] = STANDARD_CALIBRATORS

@@ -1,1 +1,1 @@
-"""Text as people write and read it: encodings, times, names and spreadsheet cells."""
+"""Text as people write and read it: encodings, tables, numbers, times and names."""

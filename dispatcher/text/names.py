@@ -4,7 +4,21 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
+from dispatcher.text.cells import unescape
+
+LONGEST_NAME = 200
+
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
+
+
+def parse_name(cell: str) -> str:
+    """The name in a table's cell. Raises `ValueError`, with words that follow it in a sentence."""
+    name = unicodedata.normalize("NFC", unescape(cell))
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise ValueError(f"must be 1 to {LONGEST_NAME} characters long")
+    if not name.isprintable():
+        raise ValueError("holds a line break or another control character")
+    return name
 
 
 def name_key(name: str) -> str:

@@ -1,5 +1,7 @@
 """Other people's text, made safe to show in a terminal or a log."""
 
+from collections.abc import Sequence
+
 QUOTED_CHARACTERS = 60
 
 
@@ -19,3 +21,11 @@ def quoted(text: str) -> str:
 def counted(count: int, noun: str) -> str:
     """``1 source``, ``1,843 sources``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[object], at_most: int = 8) -> str:
+    """``a, b and c``, or the first few and how many more there are."""
+    shown = [str(item) for item in items[:at_most]]
+    if len(items) > at_most:
+        shown.append(f"{len(items) - at_most:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
