@@ -1,0 +1,76 @@
+# Each target sets up what it needs. Python 3.11 or later is the only prerequisite.
+
+PYTHON ?= python3
+PREFIX ?= /usr/local
+SYSCONFDIR ?= /etc
+DESTDIR ?=
+WHEELS ?=
+ARGS ?=
+
+BIN := .venv/bin
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.DEFAULT_GOAL := help
+.PHONY: help demo test lint bench soak lock wheels install uninstall
+
+help: ## List the targets
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
+
+demo: .venv/.product ## Observe a synthetic sky with a simulated dish
+	$(BIN)/dispatcher demo $(ARGS)
+
+test: .venv/.tools ## Run the tests
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+lint: .venv/.tools ## Check style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.tools ## Measure speed and memory
+	$(BIN)/python -m benchmarks $(ARGS)
+
+soak: .venv/.tools ## Run the long fault simulations
+	$(BIN)/pytest -m soak -s $(ARGS)
+
+lock: $(BIN)/python ## Pin the dependencies again, after a change to pyproject.toml
+	$(BIN)/python $(PIP_INSTALL) uv
+	$(LOCK) pyproject.toml -o requirements.lock $(ARGS)
+	$(LOCK) pyproject.toml --extra dev -c requirements.lock -o requirements-dev.lock $(ARGS)
+
+wheels: $(BIN)/python ## Gather in wheels/ all that an install with no internet needs
+	rm -rf wheels
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check -w wheels -c requirements.lock .
+
+# The program gets an environment of its own, so that no system upgrade of a library can change it.
+ENVIRONMENT := $(PREFIX)/lib/ovro-dispatcher
+UNITS := $(PREFIX)/lib/systemd/system
+PACKAGE := $(if $(WHEELS),--no-index --find-links "$(WHEELS)" "$(WHEELS)"/ovro_dispatcher-*.whl,.)
+STAGED := $(abspath $(DESTDIR)$(ENVIRONMENT))
+
+install: ## Install the service (PREFIX, DESTDIR; WHEELS=folder needs no internet)
+	umask 022 && $(PYTHON) -m venv "$(STAGED)"
+	umask 022 && "$(STAGED)/bin/python" $(PIP_INSTALL) -c requirements.lock $(PACKAGE)
+	umask 022 && "$(STAGED)/bin/python" $(PIP_INSTALL) --force-reinstall --no-deps $(PACKAGE)
+	umask 022 && "$(STAGED)/bin/python" -I -m dispatcher.install.service \
+		"$(DESTDIR)" "$(PREFIX)" "$(SYSCONFDIR)"
+
+uninstall: ## Remove the program and its units; settings and history stay
+	rm -rf "$(STAGED)" "$(DESTDIR)$(PREFIX)/bin/dispatcher"
+	rm -f "$(DESTDIR)$(UNITS)/dispatcher.service" "$(DESTDIR)$(UNITS)/dispatcher-console.service"
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed; name one, as in: make PYTHON=python3.12" >&2; exit 1; }
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/.product: requirements.lock pyproject.toml | $(BIN)/python
+	@echo "Installing the dispatcher into .venv; the first time takes a minute or two."
+	$(BIN)/python $(PIP_INSTALL) -c requirements.lock -e .
+	@touch $@
+
+.venv/.tools: requirements-dev.lock .venv/.product
+	$(BIN)/python $(PIP_INSTALL) -r requirements-dev.lock
+	@touch $@
