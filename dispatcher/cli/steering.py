@@ -24,7 +24,7 @@ For = Annotated[str | None, typer.Option("--for", metavar="SPAN", help="Such as 
 
 @commands.command()
 def status(as_json: AsJson = False, config: Config = None, broker: Broker = None) -> None:
-    """Show the state, the present scan, timers, weather and alarms."""
+    """Show what the dish is doing, and any alarms."""
     from dispatcher.console.terminal import status_lines
     from dispatcher.core.messages.operator import AskStatus
 
@@ -34,7 +34,7 @@ def status(as_json: AsJson = False, config: Config = None, broker: Broker = None
 
 @commands.command()
 def why(name: Name, as_json: AsJson = False, config: Config = None, broker: Broker = None) -> None:
-    """Say when a source was measured, when it is next expected, and what blocks it."""
+    """Say when a source is next, and what blocks it."""
     from dispatcher.console.terminal import why_lines
     from dispatcher.core.messages.operator import AskWhy
 
@@ -122,7 +122,10 @@ def observe(
     config: Config = None,
     broker: Broker = None,
 ) -> None:
-    """Measure a listed source, or a new position, as soon as it is up."""
+    """Measure a source, or a new position, at once.
+
+    It is taken after the present scan if it is up, and otherwise as soon as it is.
+    """
     from dispatcher.console import orders
 
     _order(config, broker, lambda: orders.observe(" ".join(name), ra, dec, expires, every, flux_jy))
@@ -136,7 +139,7 @@ def cancel(
     config: Config = None,
     broker: Broker = None,
 ) -> None:
-    """Withdraw a maintenance window or a target of opportunity."""
+    """Withdraw a maintenance window or an `observe`."""
     from dispatcher.core.messages.operator import Cancel
 
     _order(config, broker, lambda: Cancel(what=" ".join(what)))
@@ -144,7 +147,7 @@ def cancel(
 
 @commands.command()
 def disable(name: Name, reason: Reason = "", config: Config = None, broker: Broker = None) -> None:
-    """Neither measure nor point on a source until it is enabled."""
+    """Leave a source alone until it is enabled."""
     from dispatcher.core.messages.operator import Disable
 
     _order(config, broker, lambda: Disable(source=" ".join(name), reason=reason))
@@ -160,7 +163,7 @@ def enable(name: Name, config: Config = None, broker: Broker = None) -> None:
 
 @commands.command()
 def reload(config: Config = None, broker: Broker = None) -> None:
-    """Have the daemon read its settings and source list again."""
+    """Have the daemon read its files again."""
     from dispatcher.core.messages.operator import Reload
 
     _order(config, broker, Reload)

@@ -59,7 +59,10 @@ def events(
     state_dir: StateDir = None,
     broker: Broker = None,
 ) -> None:
-    """Search or follow the event log in the state directory; with --broker, follow the bus."""
+    """Search or follow the event log.
+
+    It is read from the state directory. With --follow --broker, it is taken from the bus instead.
+    """
     import asyncio
 
     from dispatcher.console import logbook
@@ -71,9 +74,11 @@ def events(
     settings = settings_from(config, broker=broker, state_dir=state_dir)
     directory = settings.state.directory
     search = logbook.Search.typed(level, kind, source)
-    if broker and not state_dir:
-        if not follow or since or until:
-            raise InputError("the bus keeps no past: give --follow, or search with --state-dir D")
+    if follow and until:
+        raise InputError("give either --follow or --until, not both")
+    if follow and broker and not state_dir:
+        if since or limit:
+            raise InputError("the bus keeps no past; for that, give --state-dir D")
         asyncio.run(logbook.follow_bus(settings.bus, search, show, _tell))
         return
     search = search.between(since, until, logbook.present(directory))
@@ -99,7 +104,7 @@ def report(
     catalog: Catalog = None,
     state_dir: StateDir = None,
 ) -> None:
-    """Write one HTML page on cadence, time, weather, calibrators and overdue sources."""
+    """Write an HTML page on a period of observing."""
     from dispatcher.report import inputs
     from dispatcher.report.observed import report_page
     from dispatcher.report.page import check_destination
@@ -131,7 +136,7 @@ def plan(
         Path | None, typer.Option(metavar="D", help="Keep the plan here, for the next run.")
     ] = None,
 ) -> None:
-    """Show a list's regions and tours, and whether it fits its cadence."""
+    """Show a list's tours, and if it fits its cadence."""
     from dispatcher.catalog.load import load_sources
     from dispatcher.report.page import check_destination
     from dispatcher.report.planned import plan_lines, plan_page, survey

@@ -11,7 +11,7 @@ from dispatcher.core.messages.views import Snapshot
 from dispatcher.text.iso import HOUR, MINUTE, iso
 
 STALE_AFTER_S = 3.0  # three snapshots missed
-PAST_S = 12 * HOUR
+PAST_S = 8 * HOUR
 EVENTS_KEPT = 2000
 
 _NO_DAEMON = "The dispatcher is silent."

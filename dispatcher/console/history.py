@@ -52,13 +52,13 @@ class History:
     def _read(self, since: float) -> tuple[dict[str, object], list[tuple[int, Event]]]:
         with Archive(self._state_dir) as archive:
             listed = archive.sources()
-            scans = archive.scans(since=since - 2 * HOUR)  # with the start of a visit under way
+            runs = visits(archive.scans(since=since - 2 * HOUR))  # one may be under way
             stops = read_stops(archive, since)
             events = archive.events(after_id=self._last_event_id, limit=EVENTS_KEPT)
         regions = {entry.source.name: entry.region for entry in listed}
         past: dict[str, object] = {
             "sources": [_source(entry) for entry in listed],
-            "visits": [_visit(run, regions) for run in visits(scans)],
+            "visits": [_visit(run, regions) for run in runs],
             "stops": [stop._asdict() for stop in stops],
             "problem": None,
         }

@@ -12,7 +12,7 @@ from dispatcher.core.events import Kind
 from dispatcher.core.messages.event import Event, Level
 from dispatcher.errors import InputError
 from dispatcher.settings.service import BusSettings
-from dispatcher.store.archive import Archive
+from dispatcher.store.archive import Archive, NoHistoryError
 from dispatcher.text.names import did_you_mean, name_key
 from dispatcher.text.plain import quoted
 from dispatcher.text.times import parse_duration, parse_time
@@ -76,8 +76,13 @@ def _moment(text: str, now: float) -> float:
 
 def present(state_dir: Path) -> float:
     """The time now, or the log's own if a simulated clock has run ahead of it."""
-    with Archive(state_dir) as archive:
-        return max([time.time(), *(event.time for _, event in archive.events(limit=1))])
+    try:
+        with Archive(state_dir) as archive:
+            return max([time.time(), *(event.time for _, event in archive.events(limit=1))])
+    except NoHistoryError as error:
+        raise NoHistoryError(
+            f"{error}; give --state-dir D, or --follow --broker HOST:PORT to listen to the bus"
+        ) from None
 
 
 def from_archive(
@@ -88,6 +93,7 @@ def from_archive(
     while True:
         # It is opened afresh each time, so that the follower outlives a restore.
         with Archive(state_dir) as archive:
+            newest = max((number for number, _ in archive.events(limit=1)), default=0)
             found = archive.events(
                 since=search.since,
                 until=search.until,
@@ -100,7 +106,7 @@ def from_archive(
         yield from (event for _, event in found)
         if not follow:
             return
-        seen, limit = found[-1][0] if found else seen, None
+        seen, limit = max([newest, *(number for number, _ in found)]), None
         time.sleep(POLL_S)
 
 

@@ -1,6 +1,7 @@
 """Orders and questions as people type them, at the command line or in the page's forms."""
 
 import getpass
+import re
 import socket
 import uuid
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from contextlib import contextmanager
 from pydantic import ValidationError
 
 from dispatcher.catalog.angles import parse_dec_deg, parse_ra_deg
+from dispatcher.core.messages.base import END_OF_TIME
 from dispatcher.core.messages.operator import (
     Maintenance,
     Observe,
@@ -20,21 +22,20 @@ from dispatcher.core.messages.operator import (
 )
 from dispatcher.errors import InputError
 from dispatcher.text.iso import DAY
+from dispatcher.text.plain import quoted
 from dispatcher.text.times import parse_duration, parse_time
 
 # The daemon reads files for a reload, and simulates for a forecast.
 _PATIENCE_S = {"reload": 40.0, "forecast": 40.0}
 _USUAL_PATIENCE_S = 10.0
 _FIELD_WORDS = {
-    "for_days": "the length of the pause, in days",
-    "expires_days": "the expiry, in days",
-    "cadence_days": "the time between repeats, in days",
+    "for_days": "the length of the pause, in days,",
+    "expires_days": "the expiry, in days,",
+    "cadence_days": "the time between repeats, in days,",
     "flux_jy": "the flux",
     "source": "the name",
     "what": "the name",
-    "until": "the end, which must lie between 1970 and 2200",
-    "start": "the start, which must lie between 1970 and 2200",
-    "end": "the end, which must lie between 1970 and 2200",
+    "by": "your name",
 }
 
 
@@ -44,12 +45,11 @@ def checked() -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        problems = (
-            f"{_FIELD_WORDS.get(field := str(e['loc'][-1]), field)}: {e['msg'].lower()}"
-            if e["loc"]
-            else e["msg"]
-            for e in error.errors()
-        )
+        problems = []
+        for detail in error.errors():
+            field = str(detail["loc"][-1]) if detail["loc"] else "request"
+            complaint = re.sub("^(Input|String) ", "", detail["msg"])
+            problems.append(f"{_FIELD_WORDS.get(field, f'the {field}')} {complaint}")
         raise InputError("; ".join(problems)) from None
 
 
@@ -78,14 +78,14 @@ def whoami() -> str:
 def pause(now: bool, reason: str, duration: str | None, until: str | None = None) -> Pause:
     if duration is not None and until is not None:
         raise InputError("give a pause --for or --until, not both")
-    end = None if until is None else parse_time(until)
+    end = None if until is None else _time(until)
     return Pause(now=now, reason=reason, until=end, for_days=_days(duration))
 
 
 def maintenance(start: str, end: str | None, duration: str | None, reason: str) -> Maintenance:
-    begins = parse_time(start)
+    begins = _time(start)
     if end is not None and duration is None:
-        return Maintenance(start=begins, end=parse_time(end), reason=reason)
+        return Maintenance(start=begins, end=_time(end), reason=reason)
     if duration is not None and end is None:
         return Maintenance(start=begins, end=begins + parse_duration(duration), reason=reason)
     raise InputError("give a maintenance window either an END or --for")
@@ -106,6 +106,13 @@ def observe(
     expiry = {} if expires is None else {"expires_days": _days(expires)}
     fields = {"source": source.strip(), "ra_deg": ra_deg, "dec_deg": dec_deg, "flux_jy": flux_jy}
     return Observe.model_validate(fields | expiry | {"cadence_days": _days(every)})
+
+
+def _time(text: str) -> float:
+    time = parse_time(text)
+    if not 0 <= time <= END_OF_TIME:
+        raise InputError(f"{quoted(text)} is not between the years 1970 and 2200")
+    return time
 
 
 def _days(duration: str | None) -> float | None:

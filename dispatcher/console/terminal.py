@@ -1,5 +1,6 @@
 """The dispatcher's answers and events as lines of text, with nothing a terminal would act on."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from dispatcher.core.messages.event import Event
@@ -52,7 +53,7 @@ def forecast_lines(slots: Sequence[Slot]) -> list[str]:
             printable(
                 f"{clock_time(slot.start)[:16]}  {span(slot.end - slot.start):>7}  "
                 f"{slot.region:{width}}  {len(slot.sources):>3}  {_some(slot.sources, 3)}"
-            )
+            ).rstrip()
             for slot in slots
         ),
     ]
@@ -60,16 +61,17 @@ def forecast_lines(slots: Sequence[Slot]) -> list[str]:
 
 def event_line(event: Event) -> str:
     level = event.level if event.level == "info" else event.level.upper()
-    return printable(f"{clock_time(event.time)[:19]}  {level:7}  {event.kind:20}  {event.message}")
+    message = " ".join(line.strip() for line in event.message.split("\n"))
+    return printable(f"{clock_time(event.time)[:19]}  {level:7}  {event.kind:20}  {message}")
 
 
 def _table(rows: Iterable[Row]) -> list[str]:
     """Labels on the left, each given once however many lines it has."""
     lines, previous = [], None
     for label, text in rows:
-        shown = "" if label == previous and label != "ALARM" else label
-        lines.append(printable(f"{shown:13}  {text}"))
-        previous = label
+        for line in text.split("\n"):
+            lines.append(printable(f"{'' if label == previous else label:13}  {line}"))
+            previous = label
     return lines
 
 
@@ -104,9 +106,16 @@ def _dish(snapshot: Snapshot) -> Iterator[Row]:
         yield "Scan", f"{scan.kind} on {scan.source}, {left} left; {rest}"
     else:
         yield "Scan", "none"
-    coming = [slot for slot in snapshot.upcoming if slot.start > snapshot.time][:NEXT_REGIONS]
+    coming = [slot for slot in snapshot.upcoming if not _is_taken(slot, snapshot.maintenance)]
+    if scan and coming and coming[0].region == scan.region:
+        del coming[0]
+    del coming[NEXT_REGIONS:]
     regions = ", ".join(f"{slot.region} at {clock_time(slot.start)[11:16]}" for slot in coming)
     yield "Next regions", regions or "none foreseen"
+
+
+def _is_taken(slot: Slot, windows: Iterable[Window]) -> bool:
+    return any(w.start < slot.end and slot.start < (w.end or math.inf) for w in windows)
 
 
 def _timers(timers: Timers | None, now: float) -> Iterator[Row]:

@@ -17,6 +17,8 @@ BRACKETS: dict[Cause, tuple[Kind, Kind]] = {
     "manual": (Kind.MANUAL_BEGIN, Kind.MANUAL_END),
 }
 
+_BREAK_S = 600.0  # longer than a slew within a region
+
 
 class Stop(NamedTuple):
     """A time without observing. It has no end while it lasts."""
@@ -27,10 +29,10 @@ class Stop(NamedTuple):
 
 
 def visits(scans: Iterable[Scan]) -> list[list[Scan]]:
-    """The scans in runs, each of a pointing and whatever followed it."""
+    """The scans in runs, each of a pointing and whatever followed it without a break."""
     runs: list[list[Scan]] = []
     for scan in scans:
-        if scan.kind == "pointing" or not runs:
+        if scan.kind == "pointing" or not runs or scan.start - runs[-1][-1].end > _BREAK_S:
             runs.append([])
         runs[-1].append(scan)
     return runs
@@ -39,10 +41,10 @@ def visits(scans: Iterable[Scan]) -> list[list[Scan]]:
 def read_stops(archive: Archive, since: float) -> list[Stop]:
     """The stops that reach past a time, in order of their starts."""
     last_visit = archive.events(kind=Kind.REGION_START.label, until=since, limit=1)
-    all_clear = last_visit[0][1].time if last_visit else None
+    all_clear = last_visit[0][0] if last_visit else None
     marks: dict[int, Event] = {}
     for family in (*BRACKETS, Kind.REGION_START.label):
-        marks.update(archive.events(kind=family, since=all_clear))
+        marks.update(archive.events(kind=family, after_id=all_clear))
     events = [marks[number] for number in sorted(marks)]
     stops = [stop for cause in BRACKETS for stop in _stops(cause, events)]
     return sorted((s for s in stops if s.end is None or s.end > since), key=lambda s: s.start)

@@ -80,7 +80,7 @@ def calibrator_visits(figure: Figure, record: Record) -> None:
     axes = figure.subplots()
     for row, name in enumerate(names):
         days = [time / DAY for time in record.measured[name] if time >= record.start]
-        axes.plot(days, [row] * len(days), "o", color=BLUE, markersize=4, clip_on=False)
+        axes.plot(days, [row] * len(days), "o", color=BLUE, markersize=4)
     spans = [(s.start, s.end or record.end) for s in record.stops or () if s.cause == "weather"]
     for start, end in spans:
         axes.axvspan(start / DAY, end / DAY, color=USE_COLOURS["weather"], alpha=0.35, linewidth=0)
@@ -102,6 +102,8 @@ def sources_per_region(figure: Figure, sizes: Mapping[str, int]) -> None:
 def _date_axis(axes: Axes, record: Record) -> None:
     """Matplotlib counts dates in days from 1970."""
     locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
-    formatter = dates.ConciseDateFormatter(locator, _DATES, _ROUND_DATES, show_offset=False)  # type: ignore[no-untyped-call]
+    formatter = dates.ConciseDateFormatter(
+        locator, formats=_DATES, zero_formats=_ROUND_DATES, show_offset=False
+    )  # type: ignore[no-untyped-call]
     axes.xaxis.set(major_locator=locator, major_formatter=formatter)
     axes.set(xlim=(record.start / DAY, record.end / DAY), xlabel="UTC")

@@ -11,7 +11,7 @@ export const AGES = {
   never: { name: "Not yet measured", mark: (r) => disc(0.8 * r) },
   fresh: { name: "Under ½", mark: disc },
   ageing: { name: "½ to 1", mark: disc },
-  overdue: { name: "Overdue", mark: (r) => diamond(1.6 * r) },
+  overdue: { name: "1 to 2 (overdue)", mark: (r) => diamond(1.6 * r) },
   starved: { name: "Over 2", mark: (r) => triangle(1.7 * r) },
   disabled: { name: "Disabled", mark: (r) => cross(1.3 * r) },
 };

@@ -3,6 +3,7 @@
 import { byId, html, showChanged } from "./dom.js";
 import { dayTime, fullTime, number, seconds, siderealTime, span } from "./format.js";
 
+const ALARMS_SHOWN = 3;
 const RING = "M12 2a10 10 0 1 0 .01 0z";
 const STATES = {
   starting: ["Starting", `${RING}M8 12h.01M12 12h.01M16 12h.01`],
@@ -24,7 +25,12 @@ function showState(state, detail, alarms) {
   byId("glyph").firstElementChild.setAttribute("d", glyph);
   showChanged(byId("state"), word);
   showChanged(byId("detail"), detail);
-  showChanged(byId("alarms"), alarms.map(alarmLine));
+  const more = alarms.length - ALARMS_SHOWN;
+  showChanged(
+    byId("alarms"),
+    alarms.slice(0, ALARMS_SHOWN).map(alarmLine),
+    more > 0 && html("li", {}, `▲ and ${more} more, which the event log and “dispatcher status” list`),
+  );
 }
 
 const alarmLine = ({ kind, since, message }) =>
@@ -32,13 +38,14 @@ const alarmLine = ({ kind, since, message }) =>
     "li",
     {},
     html("b", {}, "▲ ALARM"),
-    html("span", {}, message),
+    html("span", {}, message.replace(/\n.*/s, " …")),
     html("small", {}, `${kind} · since ${dayTime(seconds(since))}`),
   );
 
-export function showBanner(snapshot, hasControls) {
+export const showLive = ({ state, detail, alarms }) => showState(state, detail, alarms);
+
+export function showHeader(snapshot, hasControls) {
   const { simulator_speed: speed, lst_deg: lst } = snapshot;
-  showState(snapshot.state, snapshot.detail, snapshot.alarms);
   showChanged(byId("utc"), fullTime(seconds(snapshot.time)));
   showChanged(byId("lst"), lst === null ? "–" : siderealTime(lst));
   const tags = [

@@ -4,7 +4,8 @@ import { byId, html, showChanged } from "./dom.js";
 import { hourMinute, number, seconds } from "./format.js";
 
 function scoreTable({ scores, region: chosen }) {
-  const terms = [...new Set(scores.flatMap(({ terms_s }) => Object.keys(terms_s)))];
+  const named = new Set(scores.flatMap(({ terms_s }) => Object.keys(terms_s)));
+  const terms = [...named].filter((term) => scores.some(({ terms_s }) => terms_s[term]));
   const row = ({ region, terms_s, total_s }) =>
     html(
       "tr",
@@ -23,7 +24,7 @@ function scoreTable({ scores, region: chosen }) {
 
 function vetoNote({ vetoes }) {
   const reasons = Object.entries(vetoes).sort(([, a], [, b]) => b - a);
-  const words = reasons.map(([reason, count]) => `${count} ${reason}`).join(" · ");
+  const words = reasons.map(([reason, count]) => `${reason} (${count})`).join(", ");
   return words && html("p", { class: "aside" }, `Ruled out: ${words}`);
 }
 

@@ -43,17 +43,18 @@ function cable({ az_min_deg: least, az_max_deg: most }, dish) {
     svg("path", { class: "cable", d: upTo(most) }),
     dish && svg("path", { class: "cable wound", d: upTo(dish.az_deg) }),
     dish && svg("path", { class: "cable-end", d: marks([at(dish.az_deg)], disc(3.4)) }),
-    label(polar(least - 8, 110), degrees(least)),
-    label(polar(most + 6.5, 116), degrees(most)),
+    label(polar(least - 9, 122), degrees(least)),
+    label(polar(most + 4, 121), degrees(most)),
   ];
 }
 
+/** The sources that are waiting for the dish. */
 function backdrop(groups, { lst_deg, site }) {
   if (lst_deg === null) return null;
   const local = ({ ra_deg, dec_deg }) => swapFrame([lst_deg - ra_deg, dec_deg], site.latitude_deg);
   const risen = (sources) => sources.map(local).filter(([, el]) => el > 1).map(project);
-  const layers = ["fresh", "never", "ageing", "overdue", "starved"];
-  return svg("g", { class: "backdrop" }, layers.map((age) => ageMarks(age, risen(groups[age]), 0.7)));
+  const layers = ["never", "overdue", "starved"].map((age) => ageMarks(age, risen(groups[age]), 0.7));
+  return svg("g", { class: "backdrop" }, layers);
 }
 
 function body(point, name, keepOutDeg = 0) {
@@ -94,4 +95,4 @@ export function showLocalSky(snapshot, groups) {
 }
 
 const wrapNote = ({ az_min_deg, az_max_deg }, az) =>
-  `Cable left: ${degrees(az - az_min_deg)} back, ${degrees(az_max_deg - az)} on`;
+  `To the wrap limits: ↺ ${degrees(az - az_min_deg)} · ↻ ${degrees(az_max_deg - az)}`;

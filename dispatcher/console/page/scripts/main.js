@@ -3,7 +3,7 @@
 import { byAge } from "./ages.js";
 import { onPick, showAllSky } from "./allsky.js";
 import { get, repeat } from "./api.js";
-import { showBanner, showStale } from "./banner.js";
+import { showHeader, showLive, showStale } from "./banner.js";
 import { enableControls } from "./controls.js";
 import { showDecision } from "./decision.js";
 import { addEvents } from "./events.js";
@@ -28,7 +28,7 @@ function judge() {
   const unheardS = (Date.now() - fetchedAtMs) / 1000;
   const ageS = (live.age_s ?? Infinity) + unheardS;
   if (ageS <= live.stale_after_s) {
-    showBanner(live.snapshot, live.controls);
+    showLive(live.snapshot);
     enableControls(live.snapshot, live.controls ? null : "This console has no token: view only.");
     return;
   }
@@ -42,6 +42,7 @@ function draw() {
   const snapshot = live?.snapshot;
   if (!snapshot) return;
   const groups = byAge(past.sources, seconds(snapshot.time), snapshot.disabled);
+  showHeader(snapshot, live.controls);
   showVitals(snapshot, live.weather_rules);
   showLocalSky(snapshot, groups);
   showAllSky(snapshot, groups, past, picked);

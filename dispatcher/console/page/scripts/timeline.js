@@ -10,7 +10,7 @@ const chart = byId("timeline");
 function layout(now) {
   const { width, height } = chart.getBoundingClientRect();
   const rem = remPx();
-  const reach = (width > 70 * rem ? 12 : width > 40 * rem ? 6 : 3) * HOUR;
+  const reach = (width > 70 * rem ? 8 : width > 40 * rem ? 5 : 3) * HOUR;
   const left = 3 * rem;
   const [start, end] = [now - reach, now + reach];
   const x = (time) =>
@@ -34,7 +34,9 @@ function axis({ rem, start, end, x, floor, lane, left, width }, now) {
   ];
 }
 
-function block({ x, rem, lane }, style, { start, end, text }, height = lane) {
+/** Weather spans both lanes and is labelled below, since it can overlap a pause. */
+function block({ x, rem, lane, floor }, style, { start, end, text }) {
+  const [height, textY] = style === "weather" ? [floor, floor - 0.7 * rem] : [lane, lane / 2 + 1];
   const width = x(end) - x(start);
   if (width <= 0) return null;
   const until = Number.isFinite(end) ? dayTime(end) : "further notice";
@@ -43,7 +45,7 @@ function block({ x, rem, lane }, style, { start, end, text }, height = lane) {
     { class: style },
     svg("title", {}, `${text}: ${dayTime(start)} to ${until}`),
     svg("rect", { x: x(start), y: 3, width, height: height - 4, rx: 2 }),
-    width > 0.5 * rem * (text.length + 0.6) && label([x(start) + width / 2, lane / 2 + 1], text),
+    width > 0.43 * rem * (text.length + 0.5) && label([x(start) + width / 2, textY], text),
   );
 }
 
@@ -61,6 +63,8 @@ function wind({ x, lane, floor, start, left, width, rem }, readings, limitMps) {
 export function showTimeline(snapshot, history, rules) {
   const now = seconds(snapshot.time);
   const frame = layout(now);
+  if (frame.width <= 2 * frame.left) return;
+  const isFree = (slot) => !snapshot.maintenance.some((w) => w.start < slot.end && slot.start < w.end);
   const ahead = ({ start, end }, text) => ({
     start: Math.max(now, seconds(start)),
     end: end ? seconds(end) : Infinity,
@@ -68,15 +72,15 @@ export function showTimeline(snapshot, history, rules) {
   });
   const stop = ({ cause, start, end }) => {
     const style = cause === "weather" ? "weather" : "held";
-    return block(frame, style, { start, end: end ?? now, text: STOPS[cause] }, frame.floor);
+    return block(frame, style, { start, end: end ?? now, text: STOPS[cause] });
   };
-  const held = (window, name) => block(frame, "held", ahead(window, name), frame.floor);
+  const held = (window, name) => block(frame, "held", ahead(window, name));
   show(
     chart,
     axis(frame, now),
     history.stops.map(stop),
     history.visits.map((visit) => block(frame, "visit", { ...visit, text: visit.region })),
-    snapshot.upcoming.map((slot) => block(frame, "foreseen", ahead(slot, slot.region))),
+    snapshot.upcoming.filter(isFree).map((slot) => block(frame, "foreseen", ahead(slot, slot.region))),
     snapshot.pause && held(snapshot.pause, STOPS.pause),
     snapshot.maintenance.map((window) => held(window, STOPS.maintenance)),
     wind(frame, history.wind, rules.stow_wind_mps),

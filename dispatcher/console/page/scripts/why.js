@@ -68,6 +68,12 @@ form.addEventListener("submit", (event) => {
   askWhy(field.value);
 });
 
+field.addEventListener("input", () => {
+  if (field.value) return;
+  picked = null;
+  show(byId("answer"));
+});
+
 document.addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.target.matches("input, select")) return;
   event.preventDefault();
