@@ -34,11 +34,13 @@ def read_fluxes_jy(
         shown = (unit or "the units in its cells").replace("jy", "Jy")
         table.findings.note(f"fluxes are from {column}, in {shown}")
 
+    decimal_mark = table.decimal_mark(column)
+
     def flux_jy(cell: str) -> float | None:
         if is_blank(cell):
             return None
         number, own_unit = split_unit(cell)
-        value = parse_number(number, table.decimal_mark)
+        value = parse_number(number, decimal_mark)
         if (jy_in_unit := _JY_IN.get(heading_key(own_unit) or unit or "")) is None:
             raise ValueError("is not marked as Jy or mJy")
         if value < 0:
@@ -80,6 +82,7 @@ def _choose(table: Table, options: CatalogSettings, used: list[Column]) -> Colum
 def _stated_unit(column: Column) -> str | None:
     # "FluxJy" and "S15Jy" state a unit, where "1Jy" is the name of a survey.
     heading = re.sub(r"(flux\d*|density|hz|^s\d*)", r"\1 ", column.name.casefold())
+    heading = re.sub(r"(?<![a-z])(m|milli|[uμkn]|micro)[\W_]+(?=j)", r"\1", heading)
     match = (
         _UNIT.fullmatch(column.unit.casefold().strip()) if column.unit else _UNIT.search(heading)
     )

@@ -1,7 +1,7 @@
 """A table's rows as sources."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from dispatcher.catalog.fluxes import read_fluxes_jy
 from dispatcher.catalog.naming import read_names
@@ -12,10 +12,10 @@ from dispatcher.text.iso import DAY
 from dispatcher.text.names import did_you_mean
 from dispatcher.text.numbers import is_blank, parse_number, split_unit
 from dispatcher.text.plain import listed
-from dispatcher.text.tables.table import Column, Table, heading_key
+from dispatcher.text.tables.table import Column, Table, heading_key, one_of
 from dispatcher.text.times import SECONDS_IN
 
-T = TypeVar("T")
+Reader = Callable[[str], object]
 
 _ROLES: dict[str, Role] = {
     **dict.fromkeys(("target", "science"), "target"),
@@ -33,10 +33,9 @@ def read_rows(table: Table, options: CatalogSettings) -> list[tuple[int, Source]
     used: list[Column] = []
     positions = read_positions(table, options, used)
     fields: dict[str, list[Any]] = {"flux_jy": read_fluxes_jy(table, options, used)}
-    for field, (column, read) in _optional_columns(table).items():
-        if column:
-            used.append(column)
-            fields[field] = table.parse(column, _unless_blank(read))
+    for field, column, read in _optional_columns(table):
+        used.append(column)
+        fields[field] = table.parse(column, _unless_blank(read))
     names = read_names(table, positions, options, used)
     _note_unused(table, used)
     sources = []
@@ -49,42 +48,44 @@ def read_rows(table: Table, options: CatalogSettings) -> list[tuple[int, Source]
     return sources
 
 
-def _optional_columns(table: Table) -> dict[str, tuple[Column | None, Callable[[str], object]]]:
-    cadence = table.find(f"cadence(?:in)?(?:{'|'.join(SECONDS_IN)})?")
-    named_unit = cadence.key.removeprefix("cadence").removeprefix("in") if cadence else ""
-
-    def positive(cell: str) -> float:
-        if not 1e-6 <= (value := parse_number(cell, table.decimal_mark)) <= 1e6:
-            raise ValueError("must be above zero, and at most a million")
-        return value
+def _cadence_days(table: Table, column: Column) -> Reader:
+    stated = column.key.removeprefix("cadence").removeprefix("in") or column.unit
+    positive = _positive(table, column)
 
     def days(cell: str) -> float:
-        number, unit = split_unit(cell)
+        number, own_unit = split_unit(cell)
         value = positive(number)
-        unit = heading_key(unit or named_unit or (cadence.unit if cadence else ""))
-        if unit not in SECONDS_IN:
+        if (unit := heading_key(own_unit or stated)) not in SECONDS_IN:
             raise ValueError("has no unit of time; head the column cadence_days")
         return value * (SECONDS_IN[unit] / DAY)
 
-    return {
-        "role": (table.find("role"), _one_of(_ROLES, "target or calibrator")),
-        "cadence_days": (cadence, days),
-        "priority": (table.find("priority"), positive),
-        "pointing_ok": (table.find("pointingok"), _one_of(_TRUTHS, "true or false")),
-    }
+    return days
 
 
-def _one_of(meanings: Mapping[str, T], wanted: str) -> Callable[[str], T]:
-    def meaning(cell: str) -> T:
-        word = cell if cell in meanings else "".join(cell.lower().replace("_", " ").split())
-        if word not in meanings:
-            raise ValueError(f"must be {wanted}")
-        return meanings[word]
+def _positive(table: Table, column: Column) -> Callable[[str], float]:
+    decimal_mark = table.decimal_mark(column)
 
-    return meaning
+    def positive(cell: str) -> float:
+        if not 1e-6 <= (value := parse_number(cell, decimal_mark)) <= 1e6:
+            raise ValueError("must be above zero, and at most a million")
+        return value
+
+    return positive
 
 
-def _unless_blank(read: Callable[[str], T]) -> Callable[[str], T | None]:
+def _optional_columns(table: Table) -> Iterator[tuple[str, Column, Reader]]:
+    """Each of the table's columns that sets a field of `Source`, and how to read its cells."""
+    if column := table.find("role"):
+        yield "role", column, one_of(_ROLES, "target or calibrator")
+    if column := table.find(f"cadence(?:in)?(?:{'|'.join(SECONDS_IN)})?"):
+        yield "cadence_days", column, _cadence_days(table, column)
+    if column := table.find("priority"):
+        yield "priority", column, _positive(table, column)
+    if column := table.find("pointingok"):
+        yield "pointing_ok", column, one_of(_TRUTHS, "true or false")
+
+
+def _unless_blank(read: Reader) -> Reader:
     return lambda cell: None if is_blank(cell) else read(cell)
 
 

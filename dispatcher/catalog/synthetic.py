@@ -21,8 +21,8 @@ GALACTIC_POLE_DEG = (192.85948, 27.12825)
 PLANE_HALF_WIDTH_DEG = 10.0
 SHARE_KEPT_IN_PLANE = 0.15
 # Close to log-normal in the program's sample, of which about a third is fit for pointing.
-MEDIAN_FLUX_JY = 0.28
-FLUX_SCATTER = 1.0
+MEDIAN_FLUX_JY = 0.23
+FLUX_SCATTER = 1.2
 
 
 def synthetic_sources(seed: int, count: int = 1700) -> tuple[Source, ...]:

@@ -78,6 +78,7 @@ def _speeds_mps(table: Table, pattern: str) -> list[float | None]:
         raise InputError(
             f"the column {column} states no unit; add one to its heading: m/s, km/h, mph or knots"
         )
+    decimal_mark = table.decimal_mark(column)
 
     def speed_mps(cell: str) -> float | None:
         if is_blank(cell):
@@ -85,7 +86,7 @@ def _speeds_mps(table: Table, pattern: str) -> list[float | None]:
         if cell.lower() == "calm":
             return 0.0
         number, own_unit = split_unit(cell)
-        value = parse_number(number, table.decimal_mark)
+        value = parse_number(number, decimal_mark)
         if (mps_in_unit := _MPS_IN.get(heading_key(own_unit) or unit)) is None:
             raise ValueError("is not in m/s, km/h, mph or knots")
         if not 0 <= value * mps_in_unit < IMPOSSIBLE_MPS:

@@ -51,6 +51,7 @@ def load_settings(
         for key, complaint in _complaints(_with(tables, given)):
             if key not in given:
                 findings.problem(complaint, _line_of(key, text))
+    findings.log_notes(path)
     return _validated(tables, given)
 
 

@@ -41,12 +41,12 @@ class CatalogSettings(Section):
     """Whatever is left unset is taken from the file itself."""
 
     path: Path | None = None
-    table: str | None = None
-    encoding: str | None = None
-    name_column: str | None = None
-    ra_column: str | None = None
-    dec_column: str | None = None
-    flux_column: str | None = None
+    table: str | None = Field(None, min_length=1)
+    encoding: str | None = Field(None, min_length=1)
+    name_column: str | None = Field(None, min_length=1)
+    ra_column: str | None = Field(None, min_length=1)
+    dec_column: str | None = Field(None, min_length=1)
+    flux_column: str | None = Field(None, min_length=1)
     ra_unit: Annotated[Literal["deg", "hours", "rad"] | None, _AnyCase] = None
     flux_unit: Annotated[Literal["Jy", "mJy"] | None, _AnyCase] = None
     frame: Annotated[Literal["icrs", "b1950", "galactic"] | None, _AnyCase] = None

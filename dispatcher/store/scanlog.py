@@ -14,8 +14,9 @@ from dispatcher.text.findings import reading
 from dispatcher.text.iso import iso
 from dispatcher.text.names import parse_name
 from dispatcher.text.numbers import is_blank, parse_number
+from dispatcher.text.plain import listed
 from dispatcher.text.tables.read import read_table
-from dispatcher.text.tables.table import Column, HeaderTest, Table, has_headings
+from dispatcher.text.tables.table import Column, HeaderTest, Table, has_headings, one_of
 from dispatcher.text.tables.time_column import DATE, OTHER_TIME, TIME, read_times, time_heading
 
 T = TypeVar("T")
@@ -114,13 +115,7 @@ def _words(table: Table, column: Column | None, meanings: Mapping[str, T]) -> li
     known = list(dict.fromkeys(meanings.values()))
     if column is None:
         return [known[0]] * len(table.lines)
-
-    def meaning(cell: str) -> T:
-        if cell.lower() not in meanings:
-            raise ValueError(f"is not one of {', '.join(map(str, known))}")
-        return meanings[cell.lower()]
-
-    return table.parse(column, meaning)
+    return table.parse(column, one_of(meanings, f"one of {listed(known)}"))
 
 
 def _azimuths_deg(table: Table) -> list[float | None]:

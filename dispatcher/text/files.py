@@ -38,6 +38,8 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text; save it as plain text",
 }
 
+_BINARY = "it holds NUL bytes, so it is neither text nor a known kind of table"
+
 
 class Limits(NamedTuple):
     """The most that a kind of file may hold. The size counts after unpacking."""
@@ -112,7 +114,7 @@ def decode(data: bytes, findings: Findings, encoding: str | None = None) -> str:
     # Old systems pad a file, or end it with Ctrl-Z. Joined files have a mark in the middle.
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
-        raise InputError("it is neither text nor a known kind of table")
+        raise InputError(_BINARY)
     return re.sub(r"\r\r?\n|\r", "\n", text)
 
 
@@ -141,13 +143,15 @@ def _utf8_or_windows(data: bytes, findings: Findings) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         start = data.rfind(b"\n", 0, error.start) + 1
     if b"\0" in data.rstrip(b"\0"):
-        raise InputError("it is neither text nor a known kind of table")
-    if not data[:start].isascii():
-        raise InputError(f"line {line} is not UTF-8, unlike those above it; retype that line")
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
-        raise InputError(f"line {line} is in an unknown encoding; save the file as UTF-8") from None
+        raise InputError(_BINARY)
+    text = data.decode("cp1252", errors="replace")
+    # Western text has its accents one or two at a time, and none of them happen to be UTF-8.
+    is_western = "\ufffd" not in text and not re.search(rb"[\x80-\x9f\xa1-\xff]{4}", data)
+    if not (is_western and data.decode(errors="ignore").isascii()):
+        raise InputError(
+            f"line {line} is not UTF-8, and the file is not Windows-1252; save it as UTF-8 "
+            "(for a source list, --encoding can name its code page)"
+        )
     sample = quoted(text[start : start + 200].splitlines()[0])
     findings.note(
         f"the file is not UTF-8, so it was read as Windows-1252; if line {line} does not say "

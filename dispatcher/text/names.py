@@ -17,7 +17,7 @@ def parse_name(cell: str) -> str:
     if not 0 < len(name) <= LONGEST_NAME:
         raise ValueError(f"must be 1 to {LONGEST_NAME} characters long")
     if not name.isprintable():
-        raise ValueError("holds a line break or another control character")
+        raise ValueError("holds a line break or another invisible character")
     return name
 
 

@@ -13,14 +13,14 @@ from dispatcher.text.files import ZIP_MAGIC, Limits, decode, read_bytes
 from dispatcher.text.findings import Findings
 from dispatcher.text.tables.delimited import read_text_table
 from dispatcher.text.tables.read import no_header, split_lines
-from dispatcher.text.tables.table import Column, HeaderTest, Table
+from dispatcher.text.tables.table import HeaderTest, Table
 from dispatcher.text.tables.workbook import read_workbook
 
 LIMITS = Limits(megabytes=100, rows=200_000, cells=10_000_000)
 START_CHARACTERS = 200_000
 
-_WANTED = (
-    "the position columns; start the file with a line such as name,ra_deg,dec_deg, or give "
+_ADVICE = (
+    "; start the file with a line such as name,ra_deg,dec_deg, or give "
     "--ra-column and --dec-column (ra_column and dec_column under [catalog])"
 )
 
@@ -42,7 +42,8 @@ def read_source_table(path: Path, options: CatalogSettings, findings: Findings) 
             lines = split_lines(text, LIMITS)
             table = _from_text(path, text[:START_CHARACTERS], lines, is_header, findings)
     if table is None or not is_header(table.columns):
-        raise no_header(_WANTED, lines if table is None else [_headings(table.columns)])
+        shown = lines if table is None else [",".join(column.name for column in table.columns)]
+        raise InputError(f"{no_header('the position columns', shown)}{_ADVICE}")
     LIMITS.check_shape(len(table.lines))
     return table
 
@@ -66,7 +67,3 @@ def _from_text(
     return ascii_tables.read_with_readme(path, lines, LIMITS, findings) or headless.read(
         lines, LIMITS, findings
     )
-
-
-def _headings(columns: list[Column]) -> str:
-    return ",".join(column.name for column in columns)

@@ -38,7 +38,7 @@ def split_aligned(
 ) -> tuple[list[str], list[Row]]:
     """The headings and the rows."""
     body = [(line, text) for line, text in body if text.strip() and not is_rule(text)]
-    texts = [re.sub(r"\s#\s.*", "", text).replace("\u00a0", " ") for _, text in body]
+    texts = [re.sub(r"\s#\s.*", "", text) for _, text in body]
     readings = [
         (_cut(header.expandtabs(), spans), _best_split(header, spans, texts))
         for spans in header_splits(header, is_header)

@@ -9,7 +9,6 @@ from dispatcher.text.findings import Findings
 from dispatcher.text.plain import counted
 from dispatcher.text.tables.table import Column, Table, heading_key
 
-_RULE = re.compile(r"[-=+|:_ \t,;]*(?:--|==|__)[-=+|:_ \t,;]*")
 _UNIT = re.compile(
     r"deg(rees?)?|h(ours?|rs?)?|rad|h+m+s+|d+m+s+|m?jy|m(ps|s1?)|mph|km?p?h|knots?|kts?|utc"
 )
@@ -23,7 +22,7 @@ class Row(NamedTuple):
 
 def is_rule(line: str) -> bool:
     """Whether a line only rules off the header or the rows."""
-    return not line.strip("-=+|:_ \t,;") and bool(_RULE.fullmatch(line[:200]))
+    return not line.strip("-=+|:_` \t,;") and bool(re.search("--|==|__|```", line))
 
 
 def is_units(cells: Iterable[str]) -> bool:
@@ -54,7 +53,7 @@ def assemble(
     short: list[int] = []
     for line, raw in rows:
         cells = [tidy(cell) for cell in raw]
-        if not any(cells) or cells == names or is_rule("".join(cells)):
+        if (joined := "".join(cells)) in ("", "-") or cells == names or is_rule(joined):
             continue
         if any(cells[width:]):
             findings.problem(

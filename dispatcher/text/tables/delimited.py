@@ -59,9 +59,17 @@ def _find_header(lines: Sequence[str], is_header: HeaderTest) -> _Header | None:
         if header := _as_header(index, line, is_header):
             found.append(header)
         elif not is_comment(line) and (over := [h for h in found if _is_row(line, h.delimiter)]):
+            if _is_still_title(lines[index + 1 : index + 6], lines[over[-1].line - 1], is_header):
+                continue
             # Of several comments that name the columns, the header is as wide as the row.
             return max(reversed(over), key=lambda h: (_is_as_wide(h, line), not h.commented))
     return found[-1] if found else None
+
+
+def _is_still_title(following: Sequence[str], header: str, is_header: HeaderTest) -> bool:
+    """A title may name the columns too, and have a date under it, just above the real header."""
+    others = (line for line in following if line != header and not is_comment(line))
+    return any(_as_header(0, line[:LONGEST_HEADER], is_header) for line in others)
 
 
 def _as_header(index: int, line: str, is_header: HeaderTest) -> _Header | None:

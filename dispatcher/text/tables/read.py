@@ -33,7 +33,7 @@ def split_lines(text: str, limits: Limits) -> list[str]:
     """The lines of a text, unless there are far too many for its rows to be within the limit."""
     # Some formats take several lines for a row, and any may have comments and blank lines.
     limits.check_shape(text.count("\n") // 10)
-    return text.split("\n")
+    return text.replace("\u00a0", " ").split("\n")
 
 
 def no_header(wanted: str, lines: Sequence[str]) -> InputError:

@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 from typing import TypeVar
 
 from dispatcher.errors import InputError
@@ -120,15 +119,25 @@ class Table:
             self.findings.problem(f"{column.name} {fault}", line)
             return None
 
-    @cached_property
-    def decimal_mark(self) -> str:
-        """The mark that the table's numbers use, judged by those that leave no doubt."""
-        cells = (cell for column in self.columns for cell in islice(column.cells, 1000))
-        marks = {match[1] for cell in cells if (match := _CERTAIN_DECIMAL.fullmatch(cell))}
-        if marks:
-            return "." if "." in marks else ","
-        has_commas = any("," in cell for column in self.columns for cell in column.cells[:1000])
-        return "," if self.delimiter == ";" and has_commas else "."
+    def decimal_mark(self, column: Column) -> str:
+        """Judged by the numbers that leave no doubt: the column's own, or else the table's."""
+        for columns in ([column], self.columns):
+            cells = (cell for each in columns for cell in each.cells[:1000])
+            if marks := {match[1] for match in map(_CERTAIN_DECIMAL.fullmatch, cells) if match}:
+                return "." if "." in marks else ","
+        return "," if self.delimiter == ";" and "," in "".join(column.cells[:1000]) else "."
+
+
+def one_of(meanings: Mapping[str, T], wanted: str) -> Callable[[str], T]:
+    """A reader of cells that each hold one of a few words, in any case."""
+
+    def meaning(cell: str) -> T:
+        word = cell if cell in meanings else re.sub(r"[\s_]", "", cell.lower())
+        if word not in meanings:
+            raise ValueError(f"must be {wanted}")
+        return meanings[word]
+
+    return meaning
 
 
 def choose_table(names: Sequence[str], wanted: str | None, findings: Findings) -> int:
