@@ -11,7 +11,7 @@ T = TypeVar("T")
 LANE_BYTES = 4 << 20
 _LEAST_BYTES = 4096  # so a lane holds at most 1024 items, however small
 _BACKLOG = 32
-_TURN = 16
+_TURN = 4
 
 
 @dataclass

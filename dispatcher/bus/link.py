@@ -9,6 +9,7 @@ import logging
 import math
 import re
 import socket
+import ssl
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -29,6 +30,7 @@ _log = logging.getLogger(__name__)
 _PACKET_LOG = logging.Logger("mqtt", logging.CRITICAL)  # its failures come back as exceptions
 
 _OUTBOX_MESSAGES = 1024
+_READS_PER_TURN = 256
 _CONNECT_S = 5.0
 _FLUSH_S = 1.0
 _LEAST_BACKOFF_S, _MOST_BACKOFF_S = 0.1, 2.0
@@ -170,7 +172,9 @@ class Link:
     async def _publish(self, client: "_Client") -> None:
         while True:
             while self._outbox:
-                await client.publish(*self._outbox.popleft())
+                batch = list(self._outbox)
+                self._outbox.clear()
+                await client.publish_all(batch)
             self._is_flushed.set()
             self._has_mail.clear()
             await self._has_mail.wait()
@@ -219,18 +223,27 @@ def _queue_into(take: Callable[[aiomqtt.Message], None]) -> type[asyncio.Queue[a
 
 
 class _Client(aiomqtt.Client):
-    """aiomqtt's client, made safe to give up on at any moment."""
+    """aiomqtt's client, made to keep up with a flood, and safe to give up on at any moment."""
 
     _is_abandoned = False
+    _deliveries = 0
 
     async def open(self, topics: list[str]) -> None:
         await self.__aenter__()
+        if sock := self._client.socket():
+            self._loop.add_reader(sock.fileno(), self._drain)
         if topics:
             codes: Any = await self.subscribe([(name, 0) for name in topics])
             if denied := [
                 name for name, code in zip(topics, codes, strict=True) if code.is_failure
             ]:
                 raise aiomqtt.MqttError(f"it does not let this user read {', '.join(denied)}")
+
+    async def publish_all(self, batch: list[tuple[str, bytes]]) -> None:
+        """Waiting for each in turn would send only one message in every few turns of the loop."""
+        for name, payload in batch[:-1]:
+            self._client.publish(name, payload)
+        await self.publish(*batch[-1])
 
     async def close(self) -> None:
         try:
@@ -253,6 +266,25 @@ class _Client(aiomqtt.Client):
         if isinstance(sock := self._client.socket(), socket.socket):
             with suppress(OSError):
                 sock.shutdown(socket.SHUT_RDWR)  # the reader then sees the end, and tidies up
+
+    def _drain(self) -> None:
+        """aiomqtt reads one message a turn, so a flood would wait in the socket, unsorted."""
+        limit = self._deliveries + _READS_PER_TURN
+        try:
+            while True:
+                before = self._deliveries
+                self._client.loop_read()
+                sock = self._client.socket()
+                is_buffered = isinstance(sock, ssl.SSLSocket) and sock.pending()
+                if not is_buffered and not before < self._deliveries < limit:
+                    return
+        except Exception as error:
+            if not self._disconnected.done():
+                self._disconnected.set_exception(error)
+
+    def _on_message(self, client: Any, userdata: Any, message: Any) -> None:
+        self._deliveries += 1
+        super()._on_message(client, userdata, message)
 
     def _client_connect(self) -> None:
         super()._client_connect()  # in a thread, which no cancellation reaches

@@ -1,6 +1,7 @@
 import asyncio
 import gc
 import logging
+import time
 
 import psutil
 import pytest
@@ -12,7 +13,7 @@ from dispatcher.bus.wire import MAX_BYTES, encode
 from dispatcher.core.messages.dish import Abort, Ack, Command
 from dispatcher.core.messages.event import Event
 from dispatcher.settings.service import BusSettings
-from tests.support.dish import command, linked, until
+from tests.support.dish import command, linked
 from tests.support.mosquitto import Mosquitto
 from tests.support.relay import Relay
 
@@ -130,19 +131,15 @@ async def test_a_message_that_cannot_be_sent_is_logged_and_not_raised(broker, ca
     assert caplog.text.count("could not be sent") == 2
 
 
-async def test_a_flood_on_one_topic_does_not_bury_another(broker):
-    async with linked(broker.bus, Ack, Abort) as link, linked(broker.bus, Abort) as witness:
-        await asyncio.to_thread(broker.publish, "abort", encode(Abort(id="first")))
-        for _ in range(4):  # in parts that the broker's own queue for a client can hold
-            flood = [encode(Ack(id="flood"))] * 800
-            await asyncio.to_thread(broker.publish, "ack", *flood)
-            await asyncio.sleep(0.1)
-        link.send(Abort(id="last"))
-        await until(witness, Abort, lambda abort: abort.id == "last")
+async def test_a_flood_on_one_topic_does_not_bury_another_however_slow_its_reader(broker):
+    async with linked(broker.bus, Ack, Abort) as link:
+        broker.publish("abort", encode(Abort(id="first")))
+        broker.publish("ack", *[encode(Ack(id="flood"))] * 3000)
+        broker.publish("abort", encode(Abort(id="last")))
         heard = []
         while Abort(id="last") not in heard[-1:]:
             heard.append(await link.receive())
-            await asyncio.sleep(0.01)
+            time.sleep(0.002)  # noqa: ASYNC251 - as work on the event loop would
     assert heard[0] == Abort(id="first")
     assert [each.reason for each in heard if isinstance(each, Dropped)] == ["flood"]
     assert len(heard) < 500
