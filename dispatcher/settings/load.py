@@ -1,5 +1,6 @@
 """Settings from a TOML file, with the command line's overrides on top."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -48,6 +49,7 @@ def load_settings(
         text = decode(read_bytes(path, _LIMITS), findings).replace("\u00a0", " ")
         tables = _parsed(text)
         _anchor_paths(tables, path.absolute().parent)
+        _find_password(tables, path.absolute().parent)
         for key, complaint in _complaints(_with(tables, given)):
             if key not in given:
                 findings.problem(complaint, _line_of(key, text))
@@ -111,6 +113,15 @@ def _anchor_paths(tables: dict[str, Any], directory: Path) -> None:
                 section[key] = directory / Path(section[key]).expanduser()
             except RuntimeError:
                 raise InputError(f"{dotted} starts with ~, but there is no such home") from None
+
+
+def _find_password(tables: dict[str, Any], directory: Path) -> None:
+    """systemd hands a service its secret. Whoever can read that file gets it on a terminal too."""
+    bus = tables.get("bus")
+    if isinstance(bus, dict) and re.fullmatch(r"\w[\w.-]*", str(bus.get("username", ""))):
+        secret = directory / "secrets" / str(bus["username"])
+        if os.access(secret, os.R_OK):
+            bus.setdefault("password_file", secret)
 
 
 def _complaints(tables: dict[str, Any]) -> Iterator[tuple[str, str]]:

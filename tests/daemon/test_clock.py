@@ -1,0 +1,36 @@
+import pytest
+
+from dispatcher.core.messages.dish import Status
+from dispatcher.daemon import clock
+
+
+def status(time, speed=100):
+    fields = {"boot_id": "b", "sequence": 0, "state": "idle", "az_deg": 0, "el_deg": 0}
+    return Status(time=time, simulator_speed=speed, **fields)
+
+
+@pytest.fixture
+def real(monkeypatch):
+    seconds = [50.0]
+    monkeypatch.setattr(
+        clock, "time", type("Fake", (), dict.fromkeys(("time", "monotonic"), lambda: seconds[0]))
+    )
+    return seconds
+
+
+def test_a_simulator_s_clock_runs_on_at_its_speed_and_ignores_strays(real):
+    simulated = clock.SimulatorClock()
+    assert not simulated.is_set
+    for told in (1000, 1010, 1020, 5, 9999, 1049):
+        simulated.follow(status(told))
+        real[0] += 0.1
+    assert simulated.now().utc == pytest.approx(1060)
+
+
+def test_it_follows_a_simulator_that_starts_again_while_timeouts_run_on(real):
+    simulated = clock.SimulatorClock()
+    simulated.follow(status(90_000))
+    for step in range(1, 6):
+        real[0] += 1
+        simulated.follow(status(100 * step))
+    assert simulated.now() == pytest.approx((500, 500, 100))

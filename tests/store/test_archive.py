@@ -1,0 +1,36 @@
+import pytest
+
+from dispatcher.core.messages.operator import Observe
+from dispatcher.store.archive import Archive, NoHistoryError
+from tests.support.skies import POLAR
+
+
+def test_events_are_found_by_time_level_kind_and_source(rig):
+    rig.measure(3)
+    rig.order(Observe(source="'; DROP TABLE events; --"))
+    with Archive(rig.directory) as archive:
+
+        def kinds(**filters):
+            return [event.kind for _, event in archive.events(**filters)]
+
+        assert kinds(level="warning") == ["request.refused"]
+        assert kinds(source="'; drop table events; --") == ["request.refused"]
+        assert kinds(kind="scan") == kinds(kind="scan.done") == ["scan.done"] * 5
+        assert kinds(kind="sca") == kinds(kind="%") == []
+        assert kinds(source=f" {rig.measured[2].lower()}") == ["scan.done"]
+        assert kinds(limit=2) == kinds()[-2:] == kinds(after_id=len(kinds()) - 2)
+        assert kinds(until=rig.scans[1].start) + kinds(since=rig.scans[1].start) == kinds()
+
+
+def test_the_list_is_kept_with_each_source_s_last_measurement(rig):
+    rig.measure(3)
+    with Archive(rig.directory) as archive:
+        listed = archive.sources()
+    assert tuple(entry.source for entry in listed) == POLAR
+    assert {entry.source.name for entry in listed if entry.measured_at} == set(rig.measured)
+
+
+def test_reading_creates_nothing(tmp_path):
+    with pytest.raises(NoHistoryError, match="no history"):
+        Archive(tmp_path)
+    assert not any(tmp_path.iterdir())

@@ -1,0 +1,201 @@
+"""Seeded storms of overlapping faults, with a calm after each in which observing must resume."""
+
+import random
+from collections import Counter
+
+from dispatcher.bus import wire
+from dispatcher.controller.wind_file import WindReading
+from dispatcher.core.messages import operator
+from dispatcher.core.messages.dish import Ack, Result, Status
+from dispatcher.core.notices import Advised, Replanned
+from dispatcher.sky.ephemeris import Position
+from dispatcher.text.iso import DAY, HOUR, MINUTE
+from tests.support.rig import Rig
+from tests.support.skies import BUSY, MARCH, programme_for
+
+RESUMES_WITHIN_S = 1.5 * HOUR
+"""Of fair weather with no fault: a lost command's deadline, an unwrap, a pointing and a scan."""
+
+
+def gales(chance, start, days):
+    """Wind with stows, flapping, gusts and sensor outages, for about a tenth of the time."""
+    readings, time = [WindReading(start, 2.0, None)], start
+    while time < start + days * DAY:
+        time += chance.expovariate(1 / (30 * HOUR))
+        wind_mps, gust_mps = chance.choice([(12.0, None), (5.0, 13.0), (None, None), (8.5, None)])
+        for _ in range(chance.randint(1, 5)):
+            readings.append(WindReading(time, wind_mps, gust_mps))
+            time += chance.choice([60, 900, 3000])
+            readings.append(WindReading(time, 2.0, None))
+            time += chance.choice([300, 1200])
+        time += HOUR
+        readings.append(WindReading(time, 2.1, None))
+    return readings
+
+
+class Chaos:
+    """Each fault is a generator: it does its harm, yields, and then undoes it."""
+
+    def __init__(self, directory, seed):
+        self.chance = chance = random.Random(seed)
+        policy = ("lookahead", "south-first")[seed % 2]
+        start = MARCH + chance.uniform(0, 700) * DAY
+        self.rig = Rig(directory, programme_for(BUSY, policy), start, gales(chance, start, 200))
+        self.rig.uses_wire = True
+        self.faults = Counter()
+        self.longest_recovery_s = 0.0
+
+    def run(self, faults):
+        while self.faults.total() < faults:
+            self._storm()
+            self._recover()
+        self.rig.kill()
+
+    def _storm(self):
+        rig, chance, standing = self.rig, self.chance, {}
+        names = [name for name in dir(self) if name.startswith("fault_")]
+        for _ in range(chance.randint(5, 40)):
+            name = chance.choice([*names, *list(standing) * 4])
+            if name in standing:
+                next(standing.pop(name), None)
+            else:
+                self.faults[name] += 1
+                next(standing.setdefault(name, getattr(self, name)()))
+            rig.run(chance.choice([0, 1, 5, 30, 60, 120, 600]) * chance.uniform(0.5, 1.5))
+        for fault in standing.values():
+            next(fault, None)
+        rig.dies_before_sending = False
+        if not rig.core:
+            rig.start()
+        rig.run(1)
+        rig.order(operator.Resume())
+
+    def _recover(self):
+        rig, fair_s, scans = self.rig, 0.0, len(self.rig.scans)
+        while not any(s.kind == "flux" and s.outcome == "ok" for s in rig.scans[scans:]):
+            rig.run(MINUTE)
+            fair_s = 0 if rig.core.memory.weather_stop else fair_s + MINUTE
+            self.longest_recovery_s = max(self.longest_recovery_s, fair_s)
+            assert fair_s < RESUMES_WITHIN_S, (rig.snapshot.detail, rig.events[-10:])
+        rig.order(operator.Pause())
+        rig.run_until(lambda: rig.core.memory.flight is None)
+        rig.compare_history()
+        assert set(rig.alarms) <= {
+            "source.failing",
+            "pointing.failing",
+            "weather.stale",
+            "scans.failing",
+        }
+        rig.order(operator.Resume())
+        del rig.events[:-50], rig.sent[:-50], rig.replies[:-50]
+
+    def _source(self):
+        return self.chance.choice(BUSY).name
+
+    def _message_fate(self, delays_s):
+        self.rig.delays_s = delays_s
+        yield
+        self.rig.delays_s = lambda message: [0.0]
+
+    def _dish_setting(self, name, value):
+        before = getattr(self.rig.dish, name)
+        setattr(self.rig.dish, name, value)
+        yield
+        setattr(self.rig.dish, name, before)
+
+    def fault_daemon_killed(self):
+        self.rig.kill()
+        yield
+        if not self.rig.core:
+            self.rig.start()
+
+    def fault_daemon_killed_between_recording_and_sending(self):
+        self.rig.dies_before_sending = True
+        yield
+        if not self.rig.core:
+            self.rig.start()
+
+    def fault_broker_down(self):
+        self.rig.set_broker(False)
+        yield
+        self.rig.set_broker(True)
+
+    def fault_disk_full(self):
+        self.rig.set_disk(False)
+        yield
+        self.rig.set_disk(True)
+
+    def fault_controller_restarted(self):
+        self.rig.restart_controller()
+        yield
+
+    def fault_half_open_link(self):
+        deaf = self.chance.random() < 0.5
+        return self._message_fate(
+            lambda m: [] if isinstance(m, Status | Ack | Result) == deaf else [0]
+        )
+
+    def fault_messages_lost(self):
+        return self._message_fate(lambda _: [0.0] * (self.chance.random() < 0.5))
+
+    def fault_messages_doubled_and_late(self):
+        return self._message_fate(lambda _: [0.0, self.chance.expovariate(1 / 200)])
+
+    def fault_messages_out_of_order(self):
+        return self._message_fate(lambda _: [self.chance.uniform(0, 25)])
+
+    def fault_garbage(self):
+        status = wire.encode(self.rig.dish.status(self.rig.time))
+        cut = self.chance.randrange(len(status))
+        for payload in (
+            status[:cut],
+            status.replace(b'"el_deg":', b'"el_deg":NaN,"x":'),
+            b"[" * 99,
+        ):
+            self.rig.inject(Status, payload)
+        yield
+
+    def fault_commands_refused(self):
+        return self._dish_setting("refuses", lambda _: self.chance.random() < 0.4)
+
+    def fault_scans_fail(self):
+        kind = self.chance.choice(["flux", "pointing", "diode"])
+        return self._dish_setting("fails", lambda c: c.kind == kind and self.chance.random() < 0.7)
+
+    def fault_controller_hangs(self):
+        return self._dish_setting("hangs", lambda _: self.chance.random() < 0.5)
+
+    def fault_slow_slews(self):
+        return self._dish_setting("slew_factor", self.chance.uniform(1.5, 8))
+
+    def fault_taken_by_hand(self):
+        position = Position(self.chance.uniform(-89, 335), self.chance.uniform(15, 90))
+        self.rig.dish.take_by_hand(self.rig.time, position)
+        yield
+        self.rig.dish.give_back(self.rig.time)
+
+    def fault_clock_stepped(self):
+        self.rig.clock_error_s = self.chance.choice([-1, 1]) * self.chance.choice(
+            [5, 60, HOUR, DAY]
+        )
+        yield
+        self.rig.clock_error_s = 0.0
+
+    def fault_search_late_or_failed(self):
+        self.rig.search = lambda s: self.chance.choice([None, Advised(s.ticket, None, "broken")])
+        yield
+        self.rig.search = lambda search: search.run()
+
+    def fault_paused(self):
+        self.rig.order(operator.Pause(now=self.chance.random() < 0.5))
+        yield
+        self.rig.order(operator.Resume())
+
+    def fault_target_of_opportunity(self):
+        self.rig.order(operator.Observe(source=self._source(), expires_days=0.5))
+        yield
+
+    def fault_list_reloaded(self):
+        self.rig.tell(Replanned(programme_for(BUSY[::2])))
+        yield
+        self.rig.tell(Replanned(self.rig.programme))
