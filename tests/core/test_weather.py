@@ -75,7 +75,7 @@ def test_silence_does_not_count_as_calm(rig):
 
 def test_after_a_stop_of_days_the_region_is_resumed_with_what_is_due(make_rig):
     rig = make_rig(
-        cluster("P", 150, 86, 14, cadence_days=9), wind=gale(MARCH + 1900, MARCH + 3 * DAY)
+        cluster("P", 150, 86, 14, cadence_days=90), wind=gale(MARCH + 1900, MARCH + 3 * DAY)
     )
     rig.run(2.9 * DAY)
     assert 0 < len(rig.measured) < len(POLAR)

@@ -1,11 +1,15 @@
+from itertools import count
+
 import pytest
 
 from dispatcher.core.messages.dish import Status
 from dispatcher.daemon import clock
 
+SEQUENCE = count()
+
 
 def status(time, speed=100):
-    fields = {"boot_id": "b", "sequence": 0, "state": "idle", "az_deg": 0, "el_deg": 0}
+    fields = {"boot_id": "b", "sequence": next(SEQUENCE), "state": "idle", "az_deg": 0, "el_deg": 0}
     return Status(time=time, simulator_speed=speed, **fields)
 
 
@@ -34,3 +38,12 @@ def test_it_follows_a_simulator_that_starts_again_while_timeouts_run_on(real):
         real[0] += 1
         simulated.follow(status(100 * step))
     assert simulated.now() == pytest.approx((500, 500, 100))
+
+
+def test_replays_do_not_set_it_back(real):
+    simulated, old = clock.SimulatorClock(), status(1000)
+    simulated.follow(status(5000))
+    for _ in range(10):
+        real[0] += 1
+        simulated.follow(old)
+    assert simulated.now().utc == pytest.approx(6000)
