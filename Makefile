@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 PREFIX ?= /usr/local
-SYSCONFDIR ?= /etc
+SYSCONFDIR ?= $(if $(filter /usr /usr/local,$(PREFIX)),/etc,$(PREFIX)/etc)
 DESTDIR ?=
 WHEELS ?=
 ARGS ?=
@@ -60,6 +60,7 @@ install: ## Install the service (PREFIX, DESTDIR; WHEELS=folder needs no interne
 uninstall: ## Remove the program and its units; settings and history stay
 	rm -rf "$(STAGED)" "$(DESTDIR)$(PREFIX)/bin/dispatcher"
 	rm -f "$(DESTDIR)$(UNITS)/dispatcher.service" "$(DESTDIR)$(UNITS)/dispatcher-console.service"
+	rm -f "$(DESTDIR)$(PREFIX)/lib/sysusers.d/dispatcher.conf"
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
