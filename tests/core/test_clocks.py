@@ -1,5 +1,6 @@
 import pytest
 
+from dispatcher.core.messages.base import END_OF_TIME
 from dispatcher.core.messages.dish import Result, Status
 from dispatcher.text.iso import HOUR
 from tests.support.skies import POLAR
@@ -57,3 +58,12 @@ def test_a_small_error_is_tolerated(rig):
     rig.clock_error_s = 4
     rig.measure(len(POLAR))
     assert {event.level for event in rig.events} == {"info"}
+
+
+def test_a_result_with_a_wild_date_calibrates_nothing_and_breaks_nothing(rig):
+    command = rig.run_to_mid_scan("pointing")
+    on_source = rig.core.memory.flight.on_source
+    rig.tell(Result(id=command.id, outcome="ok", end=END_OF_TIME, on_source=on_source))
+    assert rig.snapshot.timers.pointing_expires < END_OF_TIME
+    rig.measure()
+    assert [scan.kind for scan in rig.scans].count("pointing") == 2

@@ -1,0 +1,83 @@
+"""A simulated year. It asserts what is deterministic, and prints memory and time for the reader."""
+
+import gc
+import random
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+from dispatcher.catalog.load import read_catalog
+from dispatcher.catalog.synthetic import synthetic_sources
+from dispatcher.controller.simulated import SimulatedDish
+from dispatcher.controller.wind_file import read_wind
+from dispatcher.core.dispatcher import Dispatcher
+from dispatcher.core.memory import Past
+from dispatcher.core.moment import Moment
+from dispatcher.core.programme import Programme
+from dispatcher.planning.build import build_plan
+from dispatcher.settings import Settings
+from dispatcher.simulation.run import drive
+from dispatcher.store.archive import MEMORY
+from dispatcher.store.scanlog import ScanLogWriter
+from dispatcher.text.iso import DAY, iso
+from dispatcher.text.times import parse_time
+from tests.support.audit import Auditor
+from tests.support.chaos import gales
+from tests.support.real_data import DATA, referee
+
+START = parse_time("2027-01-01T09:00Z")
+MONTH_S = 365 * DAY / 12
+
+
+class Timed:
+    def __init__(self, policy):
+        self.policy, self.times_s = policy, []
+
+    def decide(self, situation):
+        began = time.thread_time()
+        decision = self.policy.decide(situation)
+        self.times_s.append(time.thread_time() - began)
+        return decision
+
+
+@pytest.mark.soak
+@pytest.mark.timeout(3600)
+def test_a_year_is_lawful_and_nothing_grows(tmp_path):
+    settings, log = Settings(), tmp_path / "log.csv"
+    catalog, wind_file = DATA / "ovro_2023.csv", DATA / "bishop_wind.csv"
+    is_real = DATA.is_dir()
+    sources = read_catalog(catalog, settings).sources if is_real else synthetic_sources(1)
+    wind = read_wind(wind_file) if is_real else gales(random.Random(1), START, 365)
+    programme = Programme(settings, build_plan(sources, settings))
+    programme.policy = timed = Timed(programme.policy)
+    auditor, alarms, objects = Auditor(sources), set(), []
+
+    def note(event):
+        alarms.update([event.kind] if event.level == "alarm" else [])
+
+    with log.open("w") as file:
+        writer = ScanLogWriter(file)
+        dish = SimulatedDish(
+            settings, START, wind=wind, on_scan=lambda s: (writer.write(s), auditor.scan(s))
+        )
+        core = Dispatcher(programme, Past(), "year", Moment(START, START))
+        print("\nmonth  resident MB  decision ms (median, p99)")
+        now = START
+        for month in range(1, 13):
+            now = drive(core, dish, now, START + month * MONTH_S, note)
+            median_ms, p99_ms = np.percentile(timed.times_s, [50, 99]) * 1000
+            timed.times_s.clear()
+            gc.collect()
+            objects.append(len(gc.get_objects()))
+            resident_mb = psutil.Process().memory_info().rss / 1e6
+            print(f"{month:5}  {resident_mb:11.0f}  {median_ms:11.1f}  {p99_ms:5.1f}")
+            assert len(MEMORY.dump_json(core.memory)) < 50_000
+    assert objects[-1] < objects[2] + 2000
+    assert alarms <= {"weather.stale"}
+    assert len(core.state.measured_by_name) == programme.planned.sum()
+    if is_real:
+        figures = referee(log, catalog, iso(START), "--wind", wind_file)
+        print(figures)
+        assert figures["violations"] == {}
