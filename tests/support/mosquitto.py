@@ -8,6 +8,7 @@ import socket
 import subprocess
 import time
 from pathlib import Path
+from typing import Self
 
 import pytest
 
@@ -27,7 +28,7 @@ class Mosquitto:
     so that no other test can be given it.
     """
 
-    def __init__(self, directory, config=OPEN_CONFIG):
+    def __init__(self, directory: Path, config: str = OPEN_CONFIG) -> None:
         if PROGRAM is None:
             pytest.skip("mosquitto is not installed")
         self._reservation = socket.socket()
@@ -41,17 +42,19 @@ class Mosquitto:
         # As root it would become the user `mosquitto`, who cannot read a test's files.
         user = f"user {getpass.getuser()}\n" if os.geteuid() == 0 else ""
         self._config.write_text(user + config.replace("{port}", str(self.port)))
-        self._process = None
+        self._process: subprocess.Popen[bytes] | None = None
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         return self.start()
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         self.close()
 
-    def start(self):
+    def start(self) -> Self:
         with self.log.open("ab") as log:
-            self._process = subprocess.Popen([PROGRAM, "-c", self._config], stdout=log, stderr=log)
+            self._process = subprocess.Popen(
+                [str(PROGRAM), "-c", self._config], stdout=log, stderr=log
+            )
         deadline = time.monotonic() + 30
         while self._process.poll() is None and time.monotonic() < deadline:
             with socket.socket() as probe:
@@ -61,22 +64,24 @@ class Mosquitto:
         self.kill()
         raise RuntimeError(f"mosquitto did not start:\n{self.log.read_text()}")
 
-    def kill(self):
+    def kill(self) -> None:
         if self._process:
             self._process.kill()
             self._process.wait()
 
-    def restart(self):
+    def restart(self) -> None:
         self.kill()
         self.start()
 
-    def freeze(self):
+    def freeze(self) -> None:
+        assert self._process
         self._process.send_signal(signal.SIGSTOP)
 
-    def thaw(self):
+    def thaw(self) -> None:
+        assert self._process
         self._process.send_signal(signal.SIGCONT)
 
-    def publish(self, name, *payloads, retain=False):
+    def publish(self, name: str, *payloads: bytes, retain: bool = False) -> None:
         """Put any bytes on a topic, as fast as the broker takes them."""
         topic = f"{self.bus.prefix}/{name}".encode()
         with socket.create_connection(("127.0.0.1", self.port)) as client:
@@ -87,12 +92,12 @@ class Mosquitto:
             client.sendall(_packet(0xE0, b""))
             client.recv(1)  # the broker hangs up once it has dealt with them all
 
-    def close(self):
+    def close(self) -> None:
         self.kill()
         self._reservation.close()
 
 
-def _packet(kind, body):
+def _packet(kind: int, body: bytes) -> bytes:
     """An MQTT packet, made by hand because no Python client is fast enough to flood another."""
     length, rest = bytearray(), len(body)
     while rest > 127:

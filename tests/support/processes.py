@@ -5,6 +5,11 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Self, TypeVar
+
+T = TypeVar("T")
 
 DISPATCHER = (sys.executable, "-m", "dispatcher")
 PATIENCE_S = 90  # generous, since only a failing test waits it out
@@ -19,13 +24,13 @@ _INHERITED_ELSEWHERE = (
 )
 
 
-def _environment(extra=None):
+def _environment(extra: Mapping[str, str] | None = None) -> dict[str, str]:
     """Ours, without what would tie a child to the service manager that runs the tests."""
     kept = {name: value for name, value in os.environ.items() if name not in _INHERITED_ELSEWHERE}
-    return kept | (extra or {})
+    return kept | dict(extra or {})
 
 
-def dispatcher(*arguments):
+def dispatcher(*arguments: object) -> subprocess.CompletedProcess[str]:
     """Run a command to its end."""
     command = [*DISPATCHER, *map(str, arguments)]
     return subprocess.run(
@@ -33,11 +38,15 @@ def dispatcher(*arguments):
     )
 
 
-def wait_for(condition, what, timeout_s=PATIENCE_S):
+def wait_for(
+    condition: Callable[[], T], what: str | Callable[[], str], timeout_s: float = PATIENCE_S
+) -> T:
     """Whatever the condition returns, once that is true."""
     deadline = time.monotonic() + timeout_s
     while not (found := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        assert time.monotonic() < deadline, (
+            f"gave up waiting for {what() if callable(what) else what}"
+        )
         time.sleep(0.03)
     return found
 
@@ -45,7 +54,13 @@ def wait_for(condition, what, timeout_s=PATIENCE_S):
 class Process:
     """A command in the background. As a context manager, it is killed on leaving."""
 
-    def __init__(self, output, *arguments, program=DISPATCHER, env=None):
+    def __init__(
+        self,
+        output: Path,
+        *arguments: object,
+        program: Sequence[str] = DISPATCHER,
+        env: Mapping[str, str] | None = None,
+    ) -> None:
         self._output = output
         self._offset = output.stat().st_size if output.exists() else 0
         with output.open("ab") as file:
@@ -58,38 +73,38 @@ class Process:
             )
         self.pid = self._process.pid
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         self.kill()
 
     @property
-    def output(self):
+    def output(self) -> str:
         return self._output.read_bytes()[self._offset :].decode(errors="replace")
 
     @property
-    def is_running(self):
+    def is_running(self) -> bool:
         return self._process.poll() is None
 
-    def wait_to_say(self, text):
+    def wait_to_say(self, text: str) -> None:
         wait_for(lambda: text in self.output or not self.is_running, repr(text))
         assert text in self.output, self.output
 
-    def wait(self):
+    def wait(self) -> int:
         return self._process.wait(PATIENCE_S)
 
-    def terminate(self):
+    def terminate(self) -> int:
         """Send SIGTERM, and return the exit status."""
         self._process.terminate()
         return self.wait()
 
-    def kill(self):
+    def kill(self) -> None:
         self._process.kill()
         self._process.wait()
 
-    def freeze(self):
+    def freeze(self) -> None:
         self._process.send_signal(signal.SIGSTOP)
 
-    def thaw(self):
+    def thaw(self) -> None:
         self._process.send_signal(signal.SIGCONT)
