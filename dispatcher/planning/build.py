@@ -8,6 +8,7 @@ import numpy as np
 
 from dispatcher.catalog import Source
 from dispatcher.planning.compiled import Flags
+from dispatcher.planning.fitted import fitted_groups
 from dispatcher.planning.grouping import cell_groups, fold_unfit, most_members, split
 from dispatcher.planning.plan import Plan, Region
 from dispatcher.planning.pointing import Group, PointingRules
@@ -60,7 +61,10 @@ class _Planner:
     def groups(self) -> list[Group]:
         most = most_members(self.settings)
         groups = cell_groups(self.rules, self.usable, most)
-        groups = fold_unfit(groups, self.rules, self.usable, most)
+        if self.settings.schedule.regions == "fitted":
+            groups = fitted_groups(groups, self.sources, self.rules, self.usable, self.settings)
+        else:
+            groups = fold_unfit(groups, self.rules, self.usable, most)
         calibrators = np.flatnonzero(self.usable & self.rules.calibrator)
         return [Group(np.array([calibrator])) for calibrator in calibrators] + groups
 

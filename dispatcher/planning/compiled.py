@@ -22,9 +22,6 @@ Records = Any
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-for _shared in (horizontal, nearest_turn, slew_s):
-    register_jitable(error_model="numpy")(_shared)
-
 
 def compiled(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code if there is a place to."""
@@ -36,5 +33,17 @@ def compiled(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Let compiled functions call this one, as cheaply as if it were written out in them."""
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
+    """Let compiled functions call this one, which may neither make nor return an array.
+
+    That spares it numba's reference counting, which would take longer than its arithmetic.
+    """
+    return cast(Function, register_jitable(error_model="numpy", _nrt=False)(function))
+
+
+def allocating(function: Function) -> Function:
+    """Let compiled functions call this one, which makes arrays."""
+    return cast(Function, register_jitable(error_model="numpy", _nrt=True)(function))
+
+
+for _shared in (horizontal, nearest_turn, slew_s):
+    inner(_shared)

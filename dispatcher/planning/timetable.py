@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatcher.planning.compiled import Ints, Records, compiled
-from dispatcher.planning.tours import best_order
+from dispatcher.planning.tours import AFRESH, FROM_NEIGHBOUR, best_order
 from dispatcher.planning.track import Dish, Outset, locate, stays_within, walk
 from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
 from dispatcher.text.iso import DAY
@@ -21,8 +21,9 @@ MARGIN_DEG = 0.1
 ENTRY = np.dtype(
     [
         ("wait", np.int16),  # sidereal minutes until a tour can start; 0 if one can in this minute
-        ("tour", np.int8),
-        ("wraps", np.int8),  # how many wraps hold the whole tour; the azimuths are on the lowest
+        ("left", np.int16),  # minutes until the window closes; negative after it has closed
+        ("tour", np.int16),
+        ("wraps", np.int16),  # how many wraps hold the whole tour; the azimuths are on the lowest
         ("duration_s", np.float32),  # from the start of the pointing, without diode scans
         ("az_deg", np.float32),
         ("el_deg", np.float32),
@@ -31,7 +32,6 @@ ENTRY = np.dtype(
     ]
 )
 
-_MOVES_PER_SOURCE = 400
 _J2000 = 946728000.0
 _PRECESSION_DEG_PER_S = 46.124 / 3600 / (365.25 * DAY)
 
@@ -72,7 +72,18 @@ def make_timetable(
     wait = (after - minutes) % MINUTES
     entries = entries[np.where(wait <= (minutes - before) % MINUTES, after, before)]
     entries["wait"] = wait
+    entries["left"] = np.where(wait, -((minutes - before) % MINUTES), _minutes_left(wait))
     return Timetable(orders, entries)
+
+
+def _minutes_left(wait: Ints) -> Ints:
+    """From each minute to the next in which no tour can start."""
+    (shut,) = np.nonzero(wait)
+    if not len(shut):
+        return np.full(MINUTES, MINUTES)
+    minutes = np.arange(MINUTES)
+    left: Ints = (shut[np.searchsorted(shut, minutes) % len(shut)] - minutes) % MINUTES
+    return left
 
 
 def _orders(dish: Dish, field: Floats, outset: Outset, seed: int) -> Ints:
@@ -81,7 +92,7 @@ def _orders(dish: Dish, field: Floats, outset: Outset, seed: int) -> Ints:
     order = np.arange(len(field))
     orders = np.tile(order, (TOURS, 1))
     lower_transit = int((field[0, 0] + 180) / 360 * TOURS)
-    solved = []
+    warm = False
     for tour in np.roll(np.arange(TOURS), -lower_transit).tolist():
         outset = outset._replace(lst_deg=(tour + 0.5) * 360 / TOURS, az_deg=180.0)
         outset = outset._replace(az_deg=locate(dish, field, 0, outset, 0.0)[0])
@@ -91,11 +102,10 @@ def _orders(dish: Dish, field: Floats, outset: Outset, seed: int) -> Ints:
                 field,
                 order,
                 outset,
-                moves=_MOVES_PER_SOURCE * len(field),
+                effort=FROM_NEIGHBOUR if warm else AFRESH,
                 seed=seed * TOURS + tour,
-                rounds=2 if solved else 4,
             )
-            solved.append(tour)
+            warm = True
         orders[tour] = order
     return orders
 
@@ -122,14 +132,14 @@ def _fill(dish: Dish, field: Floats, orders: Ints, outset: Outset, entries: Reco
     for minute in range(MINUTES):
         entry, lst_deg = entries[minute], minute * 360 / MINUTES
         start = Outset(lst_deg, 180.0, outset.measures_pointing, np.inf, outset.slack_s)
-        az_deg, el_deg, _ = locate(dish, field, np.int64(0), start, 0.0)
+        az_deg, el_deg, _ = locate(dish, field, 0, start, 0.0)
         lowest_deg = dish.az_min_deg + (az_deg - dish.az_min_deg) % 360
         for shift in (0, 1, -1):
             tour = (minute * TOURS // MINUTES + shift) % TOURS
             for turn in range(int((dish.az_max_deg - lowest_deg) // 360) + 1):
                 az_deg = lowest_deg + 360 * turn
                 start = Outset(lst_deg, az_deg, outset.measures_pointing, np.inf, outset.slack_s)
-                if locate(dish, field, np.int64(0), start, 0.0)[2] > 0:
+                if locate(dish, field, 0, start, 0.0)[2] > 0:
                     continue
                 path = walk(dish, field, orders[tour], start)
                 if path.lawful.all():

@@ -5,9 +5,11 @@ solvers work on ``costs[step, origin, goal]``, which takes each step's time from
 far; `walk` then judges their answer on true times.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from dispatcher.planning.compiled import Ints, compiled, inner
+from dispatcher.planning.compiled import Ints, allocating, compiled, inner
 from dispatcher.planning.moves import below, copy_run, tolerance
 from dispatcher.planning.track import Dish, Outset, Walk, locate, walk
 from dispatcher.sky.ephemeris import Position
@@ -20,7 +22,20 @@ EXACT_BELOW = 10
 _UNLAWFUL_S = 200.0  # the price of a scan outside the limits, and again of each degree outside
 _DRIFT_S = 20.0  # a new order reaches each step at about the time of the old one
 _NEIGHBOURS = 7
-_HOT, _COLD = 0.3, 0.02  # temperatures, as shares of the mean slew to a near neighbour
+_COLD = 0.02
+
+
+class Effort(NamedTuple):
+    rounds: int
+    moves_each: int
+    """Annealing moves in a round, for each source."""
+    heat: float
+    """The first temperature, as a share of the mean slew to a near neighbour."""
+
+
+AFRESH = Effort(4, 400, 0.3)
+FROM_NEIGHBOUR = Effort(2, 300, 0.15)
+POLISH = Effort(1, 150, 0.08)
 
 
 def best_order(
@@ -29,12 +44,11 @@ def best_order(
     order: Ints,
     outset: Outset,
     *,
-    moves: int,
+    effort: Effort,
     seed: int,
-    rounds: int = 2,
     then: Position | None = None,
 ) -> tuple[Ints, Walk]:
-    """Improve an order, with so many annealing moves a round. It is never made worse.
+    """Improve an order, which is never made worse.
 
     If the dish is to go on to ``then``, that slew counts too.
     """
@@ -44,12 +58,15 @@ def best_order(
         return float(path.ends_s[-1] + onward_s + 10 * _UNLAWFUL_S * (~path.lawful).sum())
 
     best = latest = order, walk(dish, field, order, outset)
-    for attempt in range(rounds if len(order) > 2 else 0):
+    for attempt in range(effort.rounds + 1 if len(order) > 2 else 0):
+        if attempt == effort.rounds and best[1].lawful.all():
+            break  # the extra round is for tours that press against a limit
         costs = step_costs(dish, field, outset, latest[1], *(then or (np.nan, np.nan)))
         if len(order) < EXACT_BELOW:
             order = exact_order(costs)
         else:
-            order = annealed_order(costs, order, moves, (seed + attempt) % 2**32)
+            moves = effort.moves_each * len(order)
+            order = annealed_order(costs, order, moves, effort.heat, (seed + attempt) % 2**32)
         latest = order, walk(dish, field, order, outset)
         if cost_s(latest[1]) < cost_s(best[1]):
             best = latest
@@ -119,7 +136,7 @@ def exact_order(costs: Floats) -> Ints:
 
 
 @compiled
-def annealed_order(costs: Floats, start: Ints, moves: int, seed: int) -> Ints:
+def annealed_order(costs: Floats, start: Ints, moves: int, heat: float, seed: int) -> Ints:
     """Simulated annealing, with moves that reverse or carry a run to join two near sources."""
     np.random.seed(seed)
     size = len(start)
@@ -127,7 +144,7 @@ def annealed_order(costs: Floats, start: Ints, moves: int, seed: int) -> Ints:
     for step in range(size):
         step_of[order[step]] = step
     near, scale_s = _near_neighbours(costs[size // 2])
-    temperature, cooling = _HOT * scale_s, (_COLD / _HOT) ** (1 / moves)
+    temperature, cooling = heat * scale_s, (_COLD / heat) ** (1 / moves)
     above_best_s = 0.0
     for _ in range(moves):
         temperature *= cooling
@@ -150,7 +167,7 @@ def annealed_order(costs: Floats, start: Ints, moves: int, seed: int) -> Ints:
     return best
 
 
-@inner
+@allocating
 def _near_neighbours(costs: Floats) -> tuple[Ints, float]:
     """Each row's nearest others, and the mean slew to them."""
     size = len(costs)

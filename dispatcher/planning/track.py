@@ -88,7 +88,7 @@ def field_of(sources: Sequence[Source], settings: Settings) -> Floats:
     return np.array(rows, dtype=float).reshape(-1, 3)
 
 
-@compiled
+@inner
 def locate(
     dish: Dish, field: Floats, row: int, outset: Outset, time_s: float
 ) -> tuple[float, float, float]:
@@ -104,7 +104,7 @@ def locate(
     return az_deg, el_deg, max(0.0, outside_deg + dish.margin_deg)
 
 
-@compiled
+@inner
 def stays_within(
     dish: Dish, field: Floats, row: int, outset: Outset, start_s: float, end_s: float
 ) -> bool:

@@ -13,10 +13,10 @@ from dispatcher.planning.compiled import Ints, Records, compiled, inner
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.timetable import MINUTES, precession_deg
 from dispatcher.planning.track import field_of
+from dispatcher.policy.cover import SLOT_S, Cover
 from dispatcher.policy.demand import Demand
 from dispatcher.policy.interface import Situation
 from dispatcher.settings import Settings
-from dispatcher.sky.almanac import BODIES
 from dispatcher.sky.geometry import Floats, unit_vectors
 from dispatcher.sky.mount import Mount
 from dispatcher.sky.slew import Drives
@@ -25,12 +25,16 @@ from dispatcher.text.iso import DAY, HOUR
 HORIZON_S = 4.5 * DAY
 """How far ahead anything is foreseen."""
 
-SLOT_S = 2 * HOUR
-SLOTS = round(HORIZON_S / SLOT_S)
+WANTED_S = 3 * DAY
+"""An order of visits should serve all that is ready by then. The rest is room to do so."""
+
+SLOTS = round(HORIZON_S / SLOT_S) + 1
 
 _TOGETHER = 0.04  # sources are one cohort if they fall due within this share of their interval
 _OLDEST = 3.0  # intervals; beyond this a source is as urgent as it can be
-_SUN_WAKE_DEG = 4.0
+_EXCUSED = 0.96  # intervals: ready, but not yet late
+_CALIBRATOR_STAKE = 40.0
+_OWN_VISIT_STAKE = 15.0  # sources wanted oftener than their region must be worth a pointing
 
 REGION = np.dtype(
     [
@@ -47,7 +51,7 @@ COHORT = np.dtype(
         ("region", np.int64),
         ("size", np.int64),
         ("share", float),  # of its region's sources
-        ("weight", float),  # the sum of its priorities
+        ("stake", float),  # how much its lateness matters: for most, the sum of its priorities
         ("priority", float),  # the highest of them
         ("interval_s", float),
         ("rest_s", float),
@@ -55,6 +59,8 @@ COHORT = np.dtype(
         ("held_s", float),
         ("is_new", np.bool_),  # never measured
         ("is_calibrator", np.bool_),
+        ("is_wanted", np.bool_),  # it is ready, and clear of the Sun and Moon, within `WANTED_S`
+        ("in_first_pass", np.bool_),  # it is new, and nothing but the schedule keeps it waiting
     ],
     align=True,
 )
@@ -66,6 +72,8 @@ class Board(NamedTuple):
     cohorts: Records
     clear: Floats
     """``clear[cohort, slot]``: the share of it that is away from the Sun and Moon."""
+    slot_s: float
+    """How much of the first slot has passed."""
     drives: Drives
     minute: float
     """The timetables' sidereal minute at time 0."""
@@ -84,9 +92,10 @@ class Surveyor:
         self.mount = Mount(settings)
         self.demand = Demand.of(plan, settings)
         self.field = field_of(plan.sources, settings)
-        self.vectors = unit_vectors(self.field[:, 0], self.field[:, 1])
+        self._cover = Cover(self.mount, unit_vectors(self.field[:, 0], self.field[:, 1]))
         self._by_region = np.array([m for r in plan.regions for m in r.members], dtype=np.int64)
         self._sources = self._each_source()
+        self._oldest_s = _OLDEST * self.demand.interval_s / np.minimum(self._sources["priority"], 1)
         self._pointers = [
             np.array([s for s in {*r.pointing_sources, *r.members} if plan.sources[s].pointing_ok])
             for r in plan.regions
@@ -96,18 +105,18 @@ class Surveyor:
         self._regions["quickest_s"] = self.demand.quickest_s
         self._regions["dec_deg"] = [self.field[list(r.members), 1].mean() for r in plan.regions]
 
-    def survey(self, situation: Situation, *, avoiding: bool = True) -> tuple[Board, Ints]:
+    def survey(self, situation: Situation) -> tuple[Board, Ints]:
         """The board, and each source's cohort: −1 for one that is disabled or in no region."""
         now = situation.time
-        bodies, cos_limits = self._bodies(now) if avoiding else (np.zeros((0, 1, 3)), np.zeros(0))
         sources = self._sources.copy()
         sources["is_new"] = np.isneginf(situation.measured_at)
-        sources["since_s"] = self._since_s(situation, bodies)
+        sources["since_s"] = self._since_s(situation)
         sources["held_s"] = np.maximum(situation.held_until - now, 0.0)
         regions = self._regions.copy()
         cohorts, cohort_of = _gather(sources, self._by_region, regions)
         self._mark_pointings(regions, cohort_of, situation)
-        clear = _clear_shares(self.vectors, cohort_of, cohorts, bodies, cos_limits)
+        clear = self._cover.clear_shares(now, SLOTS, cohort_of, cohorts)
+        _mark_wanted(cohorts, clear, regions)
         lst_deg = self.mount.ephemeris.lst_deg(now) - precession_deg(now)
         timing, rules = self.settings.timing, self.settings.calibration
         board = Board(
@@ -115,6 +124,7 @@ class Surveyor:
             regions,
             cohorts,
             clear,
+            now % SLOT_S,
             self.mount.drives,
             lst_deg % 360 / 360 * MINUTES,
             timing.pointing_s,
@@ -131,35 +141,28 @@ class Surveyor:
         sources["region"], sources["size"] = plan.region_of, 1
         for region in plan.regions:
             sources["share"][list(region.members)] = 1 / len(region.members)
-        sources["weight"] = sources["priority"] = [max(s.priority, 1e-3) for s in plan.sources]
+        sources["priority"] = [max(s.priority, 1e-3) for s in plan.sources]
         sources["interval_s"], sources["rest_s"] = self.demand.interval_s, self.demand.rest_s
         sources["is_calibrator"] = [s.is_calibrator for s in plan.sources]
+        sources["stake"] = sources["priority"] * np.where(
+            sources["is_calibrator"], _CALIBRATOR_STAKE, 1
+        )
+        for region in plan.regions:
+            members = np.array(region.members)
+            interval_s = self.demand.interval_s[members]
+            sooner = members[interval_s < 0.9 * interval_s.max()]
+            sources["stake"][sooner] *= max(1, _OWN_VISIT_STAKE / max(len(sooner), 1))
         return sources
 
-    def _since_s(self, situation: Situation, bodies: Floats) -> Floats:
-        measured_at = situation.measured_at
-        since_s = np.where(np.isneginf(measured_at), situation.began_at, measured_at)
-        oldest_s = _OLDEST * self.demand.interval_s / np.minimum(self._sources["priority"], 1)
-        sun_deg = self.settings.avoidance.sun_deg
-        if len(bodies) and sun_deg:
-            # Weeks behind the Sun are no reason to drop everything for each source that emerges.
-            in_wake = self.vectors @ bodies[0, 0] > np.cos(np.radians(sun_deg + _SUN_WAKE_DEG))
-            age_s = situation.time - since_s
-            excused = in_wake & (age_s > 2 * self.demand.interval_s)
-            oldest_s = np.where(excused, self.demand.rest_s, oldest_s)
-        clipped_s: Floats = np.clip(since_s - situation.time, -oldest_s, 0.0)
-        return clipped_s
-
-    def _bodies(self, now: float) -> tuple[Floats, Floats]:
-        """The Sun's and Moon's directions in ICRS at each slot's edges, and their limits."""
-        ephemeris = self.mount.ephemeris
-        times = (now + SLOT_S * np.arange(SLOTS + 1)).tolist()
-        places = np.array([[ephemeris.body(body, time) for time in times] for body in BODIES])
-        ra_deg, dec_deg = places[..., 0], places[..., 1]
-        moved_ra_deg, moved_dec_deg = ephemeris.places(ra_deg, dec_deg, now)
-        limits_deg = np.array([self.mount.keep_out_deg[body] for body in BODIES])
-        cos_limits = np.where(limits_deg > 0, np.cos(np.radians(limits_deg + 0.1)), 2.0)
-        return unit_vectors(2 * ra_deg - moved_ra_deg, 2 * dec_deg - moved_dec_deg), cos_limits
+    def _since_s(self, situation: Situation) -> Floats:
+        measured_at, interval_s = situation.measured_at, self.demand.interval_s
+        age_s = situation.time - np.where(np.isneginf(measured_at), situation.began_at, measured_at)
+        # Weeks behind the Sun are no reason to drop everything for each source that emerges.
+        excused = self._cover.by_the_sun(situation.time) & (age_s > 2 * interval_s)
+        since_s: Floats = -np.clip(
+            age_s, 0.0, np.where(excused, _EXCUSED * interval_s, self._oldest_s)
+        )
+        return since_s
 
     def _mark_pointings(self, regions: Records, cohort_of: Ints, situation: Situation) -> None:
         usable_s = np.maximum(situation.held_until, situation.unfit_until) - situation.time
@@ -169,6 +172,20 @@ class Surveyor:
         for index in np.flatnonzero(barred):
             choices = [self._first_choice[index], *self._pointers[index]]
             regions["opens_s"][index] = max(0.0, usable_s[choices].min())
+
+
+def ready_now_s(cohorts: Records) -> Floats:
+    """When each cohort may be measured, as things stand."""
+    rested_s = np.where(cohorts["is_new"], 0.0, cohorts["since_s"] + cohorts["rest_s"])
+    ready_s: Floats = np.maximum(cohorts["held_s"], rested_s)
+    return ready_s
+
+
+def _mark_wanted(cohorts: Records, clear: Floats, regions: Records) -> None:
+    soon = clear[:, : round(WANTED_S / SLOT_S)] > 0
+    ready_s = np.maximum(ready_now_s(cohorts), regions["opens_s"][cohorts["region"]])
+    cohorts["is_wanted"] = (ready_s < WANTED_S) & soon.any(axis=1)
+    cohorts["in_first_pass"] = cohorts["is_new"] & (ready_s < HOUR) & soon.all(axis=1)
 
 
 @compiled
@@ -193,7 +210,7 @@ def _gather(sources: Records, by_region: Ints, regions: Records) -> tuple[Record
             cohort = cohorts[found]
             cohort.size += 1
             cohort.share += source.share
-            cohort.weight += source.weight
+            cohort.stake += source.stake
             cohort.priority = max(cohort.priority, source.priority)
             cohort.since_s += (source.since_s - cohort.since_s) / cohort.size
         cohort_of[index] = found
@@ -209,26 +226,3 @@ def _belongs(source: Records, cohort: Records) -> bool:
         and abs(source.interval_s - cohort.interval_s) <= width_s
         and abs(source.since_s - cohort.since_s) <= width_s
     )
-
-
-@compiled
-def _clear_shares(
-    vectors: Floats, cohort_of: Ints, cohorts: Records, bodies: Floats, cos_limits: Floats
-) -> Floats:
-    """A source counts as covered for a whole slot if it is covered at either edge."""
-    clear = np.ones((len(cohorts), SLOTS))
-    for index in range(len(vectors)):
-        if cohort_of[index] < 0:
-            continue
-        x, y, z = vectors[index, 0], vectors[index, 1], vectors[index, 2]
-        was_covered = False
-        for edge in range(bodies.shape[1]):
-            covered = False
-            for body in range(len(bodies)):
-                along = x * bodies[body, edge, 0] + y * bodies[body, edge, 1]
-                covered |= along + z * bodies[body, edge, 2] > cos_limits[body]
-            if edge > 0 and (covered or was_covered):
-                left = clear[cohort_of[index], edge - 1] - 1 / cohorts[cohort_of[index]].size
-                clear[cohort_of[index], edge - 1] = left if left > 1e-6 else 0.0
-            was_covered = covered
-    return clear

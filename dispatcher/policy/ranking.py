@@ -8,10 +8,10 @@ import numpy as np
 
 from dispatcher.planning.compiled import Ints
 from dispatcher.planning.plan import Plan
-from dispatcher.policy.board import HORIZON_S, Board, Surveyor
-from dispatcher.policy.interface import Decision, Expected, Score, Situation, Visit
+from dispatcher.policy.board import HORIZON_S, Board, Surveyor, ready_now_s
+from dispatcher.policy.interface import Decision, Expected, Score, Situation
 from dispatcher.policy.trial import Trial, first_trial, follow
-from dispatcher.policy.visits import Refusal, VisitMaker
+from dispatcher.policy.visits import Made, Refusal, VisitMaker
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.geometry import Floats
@@ -67,7 +67,7 @@ class Decider:
             trial, steps = first_trial(board, region), follow(board, ranking.order)
             wait_s = trial.start_s - trial.slew_s
             wait_s = wait_s if wait_s > PROMPT_S else 0.0
-            made: tuple[Visit, Position] | Refusal | None = None
+            made: Made | Refusal | None = None
             if not wait_s or (wait_s < HORIZON_S and probes < _MOST_PROBES):
                 probes += wait_s > 0
                 then = Position(*steps[1, 2:]) if len(steps) > 1 and steps[1, 0] < np.inf else None
@@ -88,16 +88,16 @@ class Decider:
             if wait_s or made is None:
                 return Outcome(decision, ranking.order, situation)
             decision = replace(
-                decision, visit=made[0], idle_until=None, scores=self._scores(ranking)
+                decision, visit=made.visit, idle_until=None, scores=self._scores(ranking)
             )
-            return Outcome(decision, ranking.order[1:], _after(situation, *made, trial))
+            return Outcome(decision, ranking.order[1:], _after(situation, made))
         decision = Decision(rule, None, vetoes=self._vetoes(board, ranking, refusals))
         return Outcome(decision, ranking.order, situation)
 
     def _due(self, board: Board, cohort_of: Ints, region: int, trial: Trial) -> Ints:
         members = np.array(self.plan.regions[region].members)
         members = members[cohort_of[members] >= 0]
-        return members[_ready_s(board)[cohort_of[members]] <= trial.start_s]
+        return members[ready_now_s(board.cohorts)[cohort_of[members]] <= trial.start_s]
 
     def _scores(self, ranking: Ranking) -> tuple[Score, ...]:
         return tuple(
@@ -138,17 +138,10 @@ class Decider:
         )
 
 
-def _ready_s(board: Board) -> Floats:
-    """`trial.ready_s`, for every cohort as it stands."""
-    cohorts = board.cohorts
-    rested_s = np.where(cohorts["is_new"], 0.0, cohorts["since_s"] + cohorts["rest_s"])
-    ready_s: Floats = np.maximum(cohorts["held_s"], rested_s)
-    return ready_s
-
-
-def _after(situation: Situation, visit: Visit, end: Position, trial: Trial) -> Situation:
+def _after(situation: Situation, made: Made) -> Situation:
     measured_at = situation.measured_at.copy()
-    times_s = np.linspace(trial.start_s, trial.after.time_s, len(visit.tour) + 6)[6:]
-    measured_at[list(visit.tour)] = situation.time + times_s
-    time = situation.time + trial.after.time_s
-    return replace(situation, time=time, position=end, measured_at=measured_at, advice=None)
+    measured_at[list(made.visit.tour)] = made.ends
+    time = float(made.ends[-1])
+    return replace(
+        situation, time=time, position=made.position, measured_at=measured_at, advice=None
+    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from dispatcher.planning.compiled import Ints, compiled, inner
 from dispatcher.planning.plan import Plan
-from dispatcher.policy.board import HORIZON_S, Board
+from dispatcher.policy.board import WANTED_S, Board
 from dispatcher.policy.interface import Decision, Situation
 from dispatcher.policy.ranking import PROMPT_S, Decider, Ranking
 from dispatcher.policy.trial import (
@@ -19,6 +19,7 @@ from dispatcher.policy.trial import (
     outset,
     ready_s,
     served_share,
+    shut_for_s,
     try_visit,
 )
 from dispatcher.settings import Settings
@@ -35,6 +36,7 @@ _AGE_S = 1500.0  # what it is worth to be just due; it grows with the cube of ag
 _MOST_URGENT = 30.0
 _CALIBRATOR_S = 2 * _MOST_URGENT * _AGE_S  # a calibrator that is due outranks any target
 _CALIBRATOR_DUE = 0.93
+_LONG_SLEW_S = 2000.0
 
 
 class SouthFirst:
@@ -49,7 +51,7 @@ def rank(board: Board) -> Ranking:
     terms_s = score_now(board)
     totals_s = terms_s.sum(axis=1)
     candidates = np.argsort(totals_s, kind="stable")[: np.isfinite(totals_s).sum()]
-    order = south_first_order(board, HORIZON_S * 2 / 3, MOST_VISITS)
+    order = south_first_order(board, WANTED_S, MOST_VISITS)
     return Ranking(order, candidates, TERMS, terms_s[candidates])
 
 
@@ -78,13 +80,17 @@ def south_first_order(board: Board, span_s: float, most_visits: int) -> Ints:
     return order[:count]
 
 
-@compiled
+@inner
 def _choose(board: Board, last_s: Floats, dish: Whereabouts, terms_s: Floats) -> tuple[int, Trial]:
     """The cheapest region that needs no wait, or else the one with the shortest; −1 if none."""
     chosen, least_wait_s, least_s = -1, np.inf, np.inf
-    best = Trial(0.0, np.inf, 0.0, 0.0, 0.0, 0.0, dish)
+    best = Trial(0.0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, dish)
     for region in range(len(board.regions)):
-        trial = try_visit(board, last_s, region, dish)
+        for term in range(len(TERMS)):
+            terms_s[region, term] = np.inf
+        if shut_for_s(board, region, dish.time_s) > least_wait_s + _LONG_SLEW_S:
+            continue
+        trial = try_visit(board, last_s, region, dish, 0)
         wait_s = trial.start_s - trial.slew_s - dish.time_s
         total_s = np.inf
         if wait_s <= PROMPT_S:
@@ -92,9 +98,6 @@ def _choose(board: Board, last_s: Floats, dish: Whereabouts, terms_s: Floats) ->
             for term, term_s in enumerate(_terms_s(board, last_s, region, trial)):
                 terms_s[region, term] = term_s
                 total_s += term_s
-        else:
-            for term in range(len(TERMS)):
-                terms_s[region, term] = np.inf
         if wait_s < least_wait_s or total_s < least_s:
             chosen, best, least_wait_s, least_s = region, trial, wait_s, total_s
     return chosen, best

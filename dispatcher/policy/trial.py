@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.planning.compiled import Ints, Records, compiled, inner
+from dispatcher.planning.compiled import Ints, Records, allocating, compiled, inner
 from dispatcher.planning.timetable import MINUTE_S, MINUTES
-from dispatcher.policy.board import HORIZON_S, SLOT_S, SLOTS, Board
+from dispatcher.policy.board import HORIZON_S, Board
+from dispatcher.policy.cover import SLOT_S
 from dispatcher.sky.geometry import Floats
 from dispatcher.sky.slew import slew_s
+
+LEEWAY = 90
+"""A later visit of an order may miss its window by so many minutes, to be mended nearer the time."""
 
 
 class Whereabouts(NamedTuple):
@@ -32,6 +36,8 @@ class Trial(NamedTuple):
     """How much of the region would be measured."""
     tour_s: float
     """What the whole region would take at that hour angle."""
+    left_s: float
+    """How long the window stays open after the start."""
     after: Whereabouts
 
 
@@ -43,9 +49,14 @@ def ready_s(cohort: Records, last_s: float) -> float:
 
 
 @inner
+def _slot(board: Board, time_s: float) -> int:
+    return int((board.slot_s + time_s) * (1 / SLOT_S))
+
+
+@inner
 def clear_share(board: Board, cohort: int, time_s: float) -> float:
     """Beyond the horizon nothing is known of the Sun and Moon, so all counts as clear."""
-    return float(board.clear[cohort, int(time_s / SLOT_S)]) if time_s < HORIZON_S else 1.0
+    return float(board.clear[cohort, _slot(board, time_s)]) if time_s < HORIZON_S else 1.0
 
 
 @inner
@@ -63,7 +74,7 @@ def earliest_s(board: Board, last_s: Floats, region: int, from_s: float) -> floa
     for cohort in range(board.regions[region].first, board.regions[region].stop):
         time_s = max(from_s, ready_s(board.cohorts[cohort], last_s[cohort]))
         while clear_share(board, cohort, time_s) == 0:
-            time_s = min(int(time_s / SLOT_S) + 1, SLOTS) * SLOT_S
+            time_s = (_slot(board, time_s) + 1) * SLOT_S - board.slot_s + 1.0
         earliest = min(earliest, time_s)
     return earliest
 
@@ -71,6 +82,12 @@ def earliest_s(board: Board, last_s: Floats, region: int, from_s: float) -> floa
 @inner
 def _minute(board: Board, time_s: float) -> float:
     return board.minute + time_s * (1 / MINUTE_S)
+
+
+@inner
+def shut_for_s(board: Board, region: int, time_s: float) -> float:
+    """About how long it is until a region's window next opens; 0 while it is open."""
+    return float(board.entries[region, int(_minute(board, time_s)) % MINUTES].wait * MINUTE_S)
 
 
 @inner
@@ -85,36 +102,57 @@ def _approach(board: Board, entry: Records, dish: Whereabouts) -> tuple[float, f
 
 
 @inner
-def try_visit(board: Board, last_s: Floats, region: int, dish: Whereabouts) -> Trial:
-    """The soonest visit to a region, waiting for it if need be."""
-    start_s = max(dish.time_s, board.regions[region].opens_s)
-    start_s = earliest_s(board, last_s, region, start_s)
-    if start_s == np.inf:
-        return Trial(0.0, np.inf, 0.0, 0.0, 0.0, 0.0, Whereabouts(np.inf, 0.0, 0.0))
-    entry = board.entries[region, int(_minute(board, start_s)) % MINUTES]
-    slew, turns_deg = _approach(board, entry, dish)
-    share = 0.0
-    while True:
-        start_s = max(start_s, dish.time_s + slew)
+def _start(
+    board: Board, region: int, dish: Whereabouts, from_s: float, leeway: int
+) -> tuple[float, float, int]:
+    """The soonest start from a time on, the slew before it, and its minute in the timetable.
+
+    The slew depends on when the region is reached, and that on the slew, so this goes round.
+    """
+    start_s, slew, minute = from_s, 0.0, 0
+    for attempt in range(8):
         minute = int(_minute(board, start_s))
-        wait = board.entries[region, minute % MINUTES].wait
-        if wait:
-            start_s = (minute + wait + 0.1 - board.minute) * MINUTE_S
-        entry = board.entries[region, (minute + wait) % MINUTES]
-        slew, turns_deg = _approach(board, entry, dish)
-        if dish.time_s + slew > start_s + MINUTE_S / 2:
-            continue  # the region has moved away meanwhile, or needs the other wrap by now
+        entry = board.entries[region, minute % MINUTES]
+        # Whether the window is open before the dish could be there is beside the point.
+        if attempt > 0 and entry.wait and -entry.left > min(leeway, entry.wait - 1):
+            minute += entry.wait
+            start_s = from_s = (minute + 0.1 - board.minute) * MINUTE_S
+        slew, _ = _approach(board, board.entries[region, minute % MINUTES], dish)
+        arrival_s = max(from_s, dish.time_s + slew)
+        is_settled = abs(arrival_s - start_s) < MINUTE_S / 2 or (
+            attempt > 3 and arrival_s < start_s
+        )
+        if attempt > 0 and is_settled:
+            break
+        start_s = arrival_s
+    if start_s > from_s:  # the dish is slewing all the while, not waiting
+        slew = start_s - dish.time_s
+    return start_s, slew, minute % MINUTES
+
+
+@inner
+def try_visit(board: Board, last_s: Floats, region: int, dish: Whereabouts, leeway: int) -> Trial:
+    """The soonest visit to a region, waiting for it if need be.
+
+    A window that closed no more than ``leeway`` minutes ago is taken to be open still.
+    """
+    start_s, slew, minute, share = max(dish.time_s, board.regions[region].opens_s), 0.0, 0, 0.0
+    while share == 0:
+        start_s = earliest_s(board, last_s, region, start_s)
+        if start_s == np.inf:
+            return Trial(0.0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, Whereabouts(np.inf, 0.0, 0.0))
+        start_s, slew, minute = _start(board, region, dish, start_s, leeway)
         for cohort in range(board.regions[region].first, board.regions[region].stop):
             share += board.cohorts[cohort].share * served_share(board, last_s, cohort, start_s)
-        if share > 0:
-            break
-        start_s = earliest_s(board, last_s, region, start_s)
+    entry = board.entries[region, minute]
+    _, turns_deg = _approach(board, entry, dish)
     # Fewer sources lie further apart, so each takes longer.
     scans_s = (entry.duration_s - board.pointing_s) * share * (1.25 - 0.25 * share)
     end_s = start_s + (board.pointing_s + scans_s + slew) * board.diode_factor - slew
     after = Whereabouts(end_s, entry.end_az_deg + turns_deg, np.float64(entry.end_el_deg))
     az_deg, el_deg = entry.az_deg + turns_deg, np.float64(entry.el_deg)
-    return Trial(slew, start_s, az_deg, el_deg, share, np.float64(entry.duration_s), after)
+    tour_s, left_s = np.float64(entry.duration_s), entry.left * MINUTE_S
+    return Trial(slew, start_s, az_deg, el_deg, share, tour_s, left_s, after)
 
 
 @inner
@@ -141,7 +179,7 @@ def make_visit(board: Board, last_s: Floats, region: int, trial: Trial) -> None:
         last_s[calibrator] = trial.start_s + board.pointing_s
 
 
-@inner
+@allocating
 def outset(board: Board) -> tuple[Floats, Whereabouts]:
     """The state from which every future starts."""
     last_s = np.empty(len(board.cohorts))
@@ -154,7 +192,7 @@ def outset(board: Board) -> tuple[Floats, Whereabouts]:
 def first_trial(board: Board, region: int) -> Trial:
     """`try_visit`, from the board's own state."""
     last_s, dish = outset(board)
-    return try_visit(board, last_s, region, dish)
+    return try_visit(board, last_s, region, dish, 0)
 
 
 @compiled
@@ -163,7 +201,7 @@ def follow(board: Board, order: Ints) -> Floats:
     last_s, dish = outset(board)
     steps = np.full((len(order), 4), np.inf)
     for step in range(len(order)):
-        trial = try_visit(board, last_s, order[step], dish)
+        trial = try_visit(board, last_s, order[step], dish, LEEWAY if step else 0)
         if trial.start_s < np.inf:
             make_visit(board, last_s, order[step], trial)
             dish = trial.after

@@ -1,7 +1,7 @@
 """From "this region next" to a lawful visit: its pointing, its wrap, and the tour for right now."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from dispatcher.planning.compiled import Flags, Ints
 from dispatcher.planning.plan import Region
 from dispatcher.planning.pointing import PointingRules
 from dispatcher.planning.timetable import precession_deg
-from dispatcher.planning.tours import best_order
+from dispatcher.planning.tours import POLISH, best_order
 from dispatcher.planning.track import Dish, Outset, Walk, walk
 from dispatcher.policy.board import Surveyor
 from dispatcher.policy.interface import Situation, Visit
@@ -27,8 +27,15 @@ _SLACK_S = 25.0  # for the bus's delays and the core's own guard, over a whole t
 _DIODE_GUARD_S = 5.0
 _POINTINGS_TRIED = 3
 _STAND_INS = 3
-_MOVES_PER_SOURCE = 250
 _FRESH = 0.25  # of its interval: a source measured so lately is not worth even a passing scan
+
+
+class Made(NamedTuple):
+    visit: Visit
+    ends: Floats
+    """When each of its flux scans should end."""
+    position: Position
+    """Where it leaves the dish."""
 
 
 class VisitMaker:
@@ -40,8 +47,8 @@ class VisitMaker:
 
     def make(
         self, index: int, due: Ints, situation: Situation, span_s: float, then: Position | None
-    ) -> tuple[Visit, Position] | Refusal:
-        """A visit to some of a region's sources, and where it leaves the dish.
+    ) -> Made | Refusal:
+        """A visit to some of a region's sources.
 
         It should last about ``span_s``, and be followed by a slew to ``then``.
         """
@@ -56,17 +63,21 @@ class VisitMaker:
         pointings = self._pointings(region, wanted, free, situation)
         if not len(pointings):
             return "no usable pointing source"
-        best: tuple[Visit, Position] | None = None
+        best: Made | None = None
         for pointing in pointings[:_POINTINGS_TRIED].tolist():
             served = wanted[self.rules.serves(np.array([pointing]), wanted)[0]]
             for approach in self._approaches(pointing, situation):
-                tour, end = self._tour(index, pointing, served, approach, situation, then)
-                if np.isin(tour, due).any() and (best is None or len(tour) > len(best[0].tour)):
+                tour, path = self._tour(index, pointing, served, approach, situation, then)
+                if np.isin(tour, due).any() and (best is None or len(tour) > len(best.visit.tour)):
                     others = tuple(p for p in pointings.tolist() if p != pointing)[:_STAND_INS]
                     az_deg = approach.position.az_deg
-                    best = Visit(region.name, pointing, others, az_deg, tour), end
-                if best and len(best[0].tour) >= len(served):
+                    visit = Visit(region.name, pointing, others, az_deg, tour)
+                    ends = approach.start + path.ends_s[-len(tour) :]
+                    best = Made(visit, ends, Position(path.az_deg, path.el_deg))
+                if best and len(best.visit.tour) >= len(served):
                     return best
+            if best and self.rules.calibrator[pointing]:
+                break  # the policy is counting on this calibrator's scan
         return best or "outside the limits"
 
     def _is_clear(self, sources: Ints, start: float, end: float) -> Flags:
@@ -89,7 +100,7 @@ class VisitMaker:
         return riders if len(riders) <= len(wanted) else riders[:0]
 
     def _pointings(self, region: Region, wanted: Ints, free: Ints, situation: Situation) -> Ints:
-        """The usable pointing sources: bright ones first, and of those, the ones that serve most."""
+        """The usable pointing sources: the bright first, and of those the ones that serve most."""
         rules = self.rules
         spare = rules.ranked(wanted[rules.fit[wanted]], wanted).tolist()
         choices = np.array(list(dict.fromkeys([*region.pointing_sources, *spare])))
@@ -125,7 +136,7 @@ class VisitMaker:
         approach: Approach,
         situation: Situation,
         then: Position | None,
-    ) -> tuple[tuple[int, ...], Position]:
+    ) -> tuple[tuple[int, ...], Walk]:
         """The planned tour, less what is not wanted, improved for the true time and the way on."""
         ephemeris = self.mount.ephemeris
         lst_deg = ephemeris.lst_deg(approach.start)
@@ -148,13 +159,13 @@ class VisitMaker:
             field,
             np.arange(len(stops)),
             outset,
-            moves=_MOVES_PER_SOURCE * len(stops),
+            effort=POLISH,
             seed=self.settings.schedule.seed,
             then=then,
         )
         order, path = self._lawful_part(field, order, outset, path)
         tour = stops[order[0 if measures_pointing else 1 :]] if path.lawful[0] else stops[:0]
-        return tuple(tour.tolist()), Position(path.az_deg, path.el_deg)
+        return tuple(tour.tolist()), path
 
     def _is_worth_a_scan(self, pointing: int, situation: Situation) -> bool:
         """A calibrator is measured whenever it is pointed on, unless it has only just been."""

@@ -1,0 +1,212 @@
+"""The compiled search behind fitted regions: emptying one region into the rest, and tidying up."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dispatcher.planning.compiled import Ints, Records, compiled, inner
+from dispatcher.planning.moves import below, tolerance
+from dispatcher.sky.geometry import Floats
+
+STAR = np.dtype(
+    [
+        ("x", float),
+        ("y", float),
+        ("z", float),
+        ("cost_s", float),  # what it adds to a tour
+        ("longest_s", float),  # the longest tour that it can be part of
+        ("is_bright", np.bool_),
+        ("is_fit", np.bool_),
+    ],
+    align=True,
+)
+
+_CLOSE = 1 - np.cos(np.radians(3.0))  # sources about this near are best kept together
+_HOT, _COLD = 0.15, 0.01
+
+
+class Partition(NamedTuple):
+    """Regions that all keep the rules. The searches change the arrays in place."""
+
+    stars: Records
+    members: Ints
+    """``members[region, :sizes[region]]``."""
+    sizes: Ints
+    pointings: Ints
+    """Each region's pointing source; −1 once the region is gone."""
+    pinned: int
+    """The first so many regions point on calibrators, which is free. They stay, even if empty."""
+    cos_radius: float
+    cos_diameter: float
+    cos_stretch: float
+    """How far a region may reach for a source in the hope of being recentred afterwards."""
+
+
+@inner
+def _cos(one: Records, other: Records) -> float:
+    return float(one.x * other.x + one.y * other.y + one.z * other.z)
+
+
+@inner
+def _reaches(partition: Partition, region: int, star: Records, cos_limit: float) -> bool:
+    if partition.pointings[region] < 0:
+        return False
+    pointing = partition.stars[partition.pointings[region]]
+    strong = pointing.is_bright or not star.is_bright
+    return bool(strong and _cos(pointing, star) >= cos_limit)
+
+
+@inner
+def _take_out(partition: Partition, region: int, place: int) -> int:
+    source = int(partition.members[region, place])
+    partition.sizes[region] -= 1
+    partition.members[region, place] = partition.members[region, partition.sizes[region]]
+    return source
+
+
+@inner
+def _put_in(partition: Partition, region: int, source: int) -> None:
+    partition.members[region, partition.sizes[region]] = source
+    partition.sizes[region] += 1
+
+
+@inner
+def _eviction(
+    partition: Partition, region: int, star: Records, weights: Floats
+) -> tuple[float, int]:
+    """The weight of the members too far from a newcomer, and the place of one more that must
+    leave for want of time (−1 if none need)."""
+    weight, count, total_s, longest_s = 0.0, 1, star.cost_s, star.longest_s
+    lightest, lightest_weight = -1, np.inf
+    for place in range(partition.sizes[region]):
+        source = partition.members[region, place]
+        member = partition.stars[source]
+        if _cos(member, star) < partition.cos_diameter:
+            weight += weights[source]
+            continue
+        count, total_s = count + 1, total_s + member.cost_s
+        longest_s = min(longest_s, member.longest_s)
+        if weights[source] < lightest_weight:
+            lightest, lightest_weight = place, weights[source]
+    if lightest < 0 or (total_s <= longest_s and count <= partition.members.shape[1]):
+        return weight, -1
+    return weight + lightest_weight, lightest
+
+
+@inner
+def _make_room(
+    partition: Partition, region: int, star: Records, weights: Floats, homeless: Ints, count: int
+) -> int:
+    """Add to the homeless all who must leave for a newcomer, and return how many there are now."""
+    for place in range(partition.sizes[region] - 1, -1, -1):
+        if _cos(partition.stars[partition.members[region, place]], star) < partition.cos_diameter:
+            homeless[count] = _take_out(partition, region, place)
+            count += 1
+    while True:
+        _, lightest = _eviction(partition, region, star, weights)
+        if lightest < 0:
+            return count
+        homeless[count] = _take_out(partition, region, lightest)
+        count += 1
+
+
+@compiled
+def dissolve(partition: Partition, doomed: int, steps: int, seed: int) -> bool:
+    """Try to find other homes for all of a region's sources. Failure leaves some homeless.
+
+    A homeless source joins the region where it displaces the least weight, and grows heavier each
+    time, so that the awkward ones end up staying put and the easy ones make way.
+    """
+    np.random.seed(seed)
+    weights = np.ones(len(partition.stars))
+    homeless, count = np.empty(len(partition.stars), np.int64), partition.sizes[doomed]
+    for place in range(count):
+        homeless[place] = partition.members[doomed, place]
+    partition.sizes[doomed], partition.pointings[doomed] = 0, -1
+    for step in range(steps):
+        if count == 0:
+            return _all_recentred(partition)
+        pick = below(count)
+        source = homeless[pick]
+        count -= 1
+        homeless[pick] = homeless[count]
+        home = _best_home(partition, partition.stars[source], weights)
+        if home < 0:
+            break
+        count = _make_room(partition, home, partition.stars[source], weights, homeless, count)
+        _put_in(partition, home, source)
+        weights[source] += 1
+        if step % 8 == 0:
+            _recentre(partition, home)
+    return False
+
+
+@inner
+def _best_home(partition: Partition, star: Records, weights: Floats) -> int:
+    home, least = -1, np.inf
+    for region in range(len(partition.sizes)):
+        cos_limit = partition.cos_radius if region < partition.pinned else partition.cos_stretch
+        if _reaches(partition, region, star, cos_limit):
+            weight = _eviction(partition, region, star, weights)[0] * (1 + np.random.random() / 4)
+            if weight < least:
+                home, least = region, weight
+    return home
+
+
+@inner
+def _recentre(partition: Partition, region: int) -> None:
+    """Point a region on its most central bright member, if one reaches all the others."""
+    members, least = partition.members[region, : partition.sizes[region]], np.inf
+    if region < partition.pinned:
+        return
+    for candidate in members:
+        star, spread = partition.stars[candidate], 0.0
+        if star.is_bright and star.is_fit:
+            for member in members:
+                cos = _cos(star, partition.stars[member])
+                spread += np.sqrt(max(1 - cos, 0.0)) if cos >= partition.cos_radius else np.inf
+            if spread < least:
+                partition.pointings[region], least = candidate, spread
+
+
+@inner
+def _all_recentred(partition: Partition) -> bool:
+    """Recentre every region, and tell whether each now reaches all of its members."""
+    reached = True
+    for region in range(len(partition.sizes)):
+        _recentre(partition, region)
+        for source in partition.members[region, : partition.sizes[region]]:
+            reached &= _reaches(partition, region, partition.stars[source], partition.cos_radius)
+    return reached
+
+
+@compiled
+def tidy(partition: Partition, moves: int, seed: int) -> None:
+    """Anneal single sources across borders, until the borders run through the gaps in the sky."""
+    np.random.seed(seed)
+    weights, regions = np.ones(len(partition.stars)), len(partition.sizes)
+    options = np.empty(regions, np.int64)
+    for move in range(moves):
+        region = below(regions)
+        if partition.sizes[region] == 0:
+            continue
+        source = _take_out(partition, region, below(partition.sizes[region]))
+        star, count = partition.stars[source], 0
+        for other in range(regions):
+            if other != region and _reaches(partition, other, star, partition.cos_radius):
+                options[count], count = other, count + 1
+        other = options[below(count)] if count else region
+        if other != region and _eviction(partition, other, star, weights)[0] == 0:
+            loss = _closeness(partition, region, star) - _closeness(partition, other, star)
+            if loss < tolerance(_HOT * (_COLD / _HOT) ** (move / moves)):
+                region = other
+        _put_in(partition, region, source)
+    _all_recentred(partition)
+
+
+@inner
+def _closeness(partition: Partition, region: int, star: Records) -> float:
+    closeness = 0.0
+    for source in partition.members[region, : partition.sizes[region]]:
+        closeness += (1 + (1 - _cos(star, partition.stars[source])) / _CLOSE) ** -2
+    return closeness
