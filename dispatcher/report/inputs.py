@@ -74,13 +74,11 @@ def from_log(
 
 
 def _checked_start(history: Sequence[Scan], start: float, end: float, origin: Path) -> float:
+    if math.isfinite(end) and start >= end:
+        raise InputError(f"--since must be before {clock_time(end)}, where the period ends")
     if not history:
-        before = f" before {clock_time(end)}" if math.isfinite(end) else ""
-        raise InputError(f"{origin} has no scans{before}")
-    start = max(start, history[0].start)
-    if start >= end:
-        raise InputError(f"the period must start before {clock_time(end)}, which is its end")
-    return start
+        raise InputError(f"{origin} has no scans to report on")
+    return max(start, history[0].start)
 
 
 def _stows(wind_file: Path, settings: Settings, start: float, end: float) -> Iterator[Stop]:

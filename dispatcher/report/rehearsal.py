@@ -18,7 +18,7 @@ from dispatcher.text.plain import counted
 START = 1804118400.0  # any date would do, and a fixed one gives the same verdict every time
 
 _CADENCES = 3
-_SHORTEST_S, _LONGEST_S = 3 * DAY, 36 * DAY
+_LONGEST_CADENCE_S = 14 * DAY  # longer ones would take minutes to try
 _SLACK = 1.02  # a region is seldom visited at the very minute that it falls due
 
 
@@ -36,7 +36,9 @@ def rehearse(plan: Plan, settings: Settings, progress: Callable[[int, int], None
     settings = settings.model_copy(update={"avoidance": Avoidance(sun_deg=0, moon_deg=0)})
     sources = [s for index, s in enumerate(plan.sources) if index not in plan.unplanned]
     cadence_s = {source.name: source.cadence_s(settings) for source in sources}
-    length_s = min(max(_CADENCES * max(cadence_s.values()), _SHORTEST_S), _LONGEST_S)
+    targets = [source for source in sources if not source.is_calibrator] or sources
+    tested = [s.name for s in targets if cadence_s[s.name] <= _LONGEST_CADENCE_S]
+    length_s = _CADENCES * max([DAY, *(cadence_s[name] for name in tested)])
     scans: list[Scan] = []
 
     def scanned(scan: Scan) -> None:
@@ -47,15 +49,13 @@ def rehearse(plan: Plan, settings: Settings, progress: Callable[[int, int], None
     regions = {plan.sources[i].name: region.name for region in plan.regions for i in region.members}
     record = Record(settings, START, START + length_s, sources, cadence_s, scans, [], regions)
     load = Demand.of(plan, settings).load
-    return Rehearsal(record, load, *_judge(record, load))
+    return Rehearsal(record, load, *_judge(record, tested, load))
 
 
-def _judge(record: Record, load: float) -> tuple[bool, str]:
+def _judge(record: Record, tested: list[str], load: float) -> tuple[bool, str]:
     length_s = record.end - record.start
     demand = f"It asks for about {load:.0%} of the dish's time"
     trial = f"{span(length_s)} of simulated clear weather"
-    targets = [source for source in record.sources if not source.is_calibrator] or record.sources
-    tested = [s.name for s in targets if 2 * record.cadence_s[s.name] < length_s]
     if not tested:
         fits = load <= 1
         return fits, f"{_opening(fits)} {demand}; its cadences are too long to try in simulation."

@@ -1,0 +1,36 @@
+import pytest
+
+from dispatcher.console import orders
+from dispatcher.errors import InputError
+from tests.support.seat import NOW
+
+
+def test_a_window_ends_at_a_time_or_after_a_span():
+    by_end = orders.maintenance("2027-03-01 04:00-08:00", "2027-03-01T13:30", None, "")
+    assert by_end == orders.maintenance("2027-03-01T12:00Z", None, "1h30m", "")
+    assert (by_end.start, by_end.end) == (NOW, NOW + 5400)
+
+
+def test_a_target_keeps_the_default_expiry_unless_given_one():
+    assert orders.observe(" M87 ", None, None, None, None).expires_days == 2
+    order = orders.observe("New", "187.5d", "−00°30′", "1w", "12h")
+    assert (order.ra_deg, order.dec_deg, order.expires_days) == (187.5, -0.5, 7)
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: orders.pause(False, "", "2h", "2027-03-01"), "not both"),
+        (lambda: orders.pause(False, "", "9999d"), "length of the pause"),
+        (lambda: orders.pause(False, "x" * 1001, None), "the reason should have at most 1000"),
+        (lambda: orders.maintenance("2027-03-01", None, None, ""), "either an END or --for"),
+        (lambda: orders.observe("New", "12.5", "3", None, None), "degrees or hours"),
+        (lambda: orders.observe("New", "12:30", None, None, None), "both a right ascension"),
+        (lambda: orders.observe("New", "12:30", "91", None, None), "declination"),
+        (lambda: orders.observe(" ", None, None, None, None), "the name"),
+        (lambda: orders.observe("A", None, None, None, None, float("nan")), "the flux"),
+    ],
+)
+def test_a_bad_order_is_refused_in_the_typists_words(make, words):
+    with pytest.raises(InputError, match=words), orders.checked():
+        make()

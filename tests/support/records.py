@@ -1,0 +1,30 @@
+"""Periods of observing for the reports, and reading a report back."""
+
+import base64
+import csv
+import io
+import re
+
+from dispatcher.core.scan import Scan
+from dispatcher.report.record import Record
+from dispatcher.settings import Settings
+
+
+def record(sources, scans, start, end, **more):
+    cadence_s = {source.name: source.cadence_s(Settings()) for source in sources}
+    return Record(Settings(), start, end, sources, cadence_s, sorted(scans), **more)
+
+
+def flux(name, start, length_s=65.0, outcome="ok", az_deg=0.0):
+    return Scan(start, start + length_s, "flux", name, az_deg, outcome)
+
+
+def embedded(page, media_type):
+    """The contents of a page's data addresses of one type."""
+    found = re.findall(rf'"data:{re.escape(media_type)}[^,]*,([^"]+)"', page)
+    return [base64.b64decode(text).decode("utf-8-sig") for text in found]
+
+
+def exported(page):
+    [table] = embedded(page, "text/csv")
+    return list(csv.DictReader(io.StringIO(table)))

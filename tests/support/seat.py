@@ -1,0 +1,174 @@
+"""A made-up dispatcher for the console to look at: its snapshots, its history and its replies."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from types import SimpleNamespace
+
+from dispatcher.bus.client import connection
+from dispatcher.bus.embedded import embedded_broker
+from dispatcher.bus.link import Link
+from dispatcher.catalog import Source
+from dispatcher.console.server import serving
+from dispatcher.core.effects import Effects
+from dispatcher.core.messages.event import Event
+from dispatcher.core.messages.operator import Query, Request
+from dispatcher.core.messages.views import Explanation, Reply, Snapshot
+from dispatcher.core.scan import Scan
+from dispatcher.settings import Settings, load_settings
+from dispatcher.store.writer import writing
+from dispatcher.text.iso import DAY, HOUR
+from dispatcher.text.times import parse_time
+
+NOW = parse_time("2027-03-01T12:00Z")
+TOKEN = "a-token+for/tests=0123456789"
+MARKUP = '<img src=x onerror="document.title=1">'
+SOURCES = (
+    Source("3C286", 202.78, 30.51, 3.4, "calibrator"),
+    Source("Fresh", 210, 40),
+    Source("Late", 100, 10),
+    Source(MARKUP, 300, 60),
+)
+SCANS = (
+    Scan(NOW - 4 * DAY, NOW - 4 * DAY + 65, "flux", "Late", 180, "ok"),
+    Scan(NOW - 4 * HOUR, NOW - 4 * HOUR + 510, "pointing", "3C286", 90, "ok"),
+    Scan(NOW - 4 * HOUR + 550, NOW - 4 * HOUR + 615, "flux", "Fresh", 80, "ok"),
+)
+
+
+def event(time, kind, message="", level="info", source=None):
+    return Event(time=time, level=level, kind=kind, message=message or kind, source=source)
+
+
+EVENTS = (
+    event(NOW - 4 * HOUR, "region.start"),
+    event(NOW - 3.8 * HOUR, "scan.done", "Flux scan of Fresh done", source="Fresh"),
+    event(NOW - 3 * HOUR, "weather.stop", "Stopped: wind", "warning"),
+    event(NOW - 2 * HOUR, "weather.resume", "Calm again"),
+    event(NOW - HOUR, "source.failing", f"{MARKUP} fails", "alarm", MARKUP),
+)
+
+
+def snapshot(**changes):
+    settings = Settings()
+    score = {"total_s": -50, "terms_s": {"slew": 100, "age": -150, "unused": 0}}
+    fields = {
+        "time": NOW,
+        "instance": "one",
+        "uptime_s": 5,
+        "state": "observing",
+        "detail": "Region R1: flux scan of Fresh",
+        "sources": 4,
+        "overdue": 1,
+        "site": settings.site,
+        "limits": settings.mount,
+        "keep_out_deg": {"sun": 10, "moon": 10},
+        "lst_deg": 220,
+        "dish": {"name": "dish", "az_deg": -60, "el_deg": 45},
+        "dish_state": "scanning",
+        "sun": {"name": "Sun", "az_deg": 80, "el_deg": -30},
+        "moon": {"name": "Moon", "az_deg": 150, "el_deg": 25},
+        "weather": {"time": NOW - 5, "wind_mps": 3.5, "gust_mps": 5},
+        "scan": {
+            "kind": "flux",
+            "source": "Fresh",
+            "region": "R1",
+            "on_source": True,
+            "expected_end": NOW + 40,
+        },
+        "tour": [{"name": "Late", "az_deg": 305, "el_deg": 50}],
+        "timers": {
+            "pointing_source": "3C286",
+            "pointing_expires": NOW + 1800,
+            "diode_expires": NOW - 1,
+            "calibrators": {"3C286": NOW - 5 * HOUR, "3C48": None},
+        },
+        "decision": {
+            "time": NOW - 900,
+            "rule": "south-first",
+            "region": "R1",
+            "scores": [{"region": "R1", **score}, {"region": "R2", **score}],
+            "vetoes": {"nothing due": 3},
+        },
+        "upcoming": [
+            {"region": "R1", "start": NOW - 900, "end": NOW + 900},
+            {"region": "R2", "start": NOW + HOUR, "end": NOW + 2 * HOUR},
+        ],
+        "counters": {"scans_ok": 7},
+    }
+    return Snapshot.model_validate(fields | changes)
+
+
+def write_history(directory, sources=SOURCES, scans=SCANS, events=EVENTS):
+    """Add to a state directory, in which every source is of the region R1."""
+    listing = SimpleNamespace(
+        sources=sources,
+        cadence_s=[source.cadence_s(Settings()) for source in sources],
+        region_name=lambda _: "R1",
+    )
+    effects = Effects({f"at-{scan.start}": scan for scan in scans}, events=list(events))
+    with writing(directory) as writer:
+        writer.record(effects, b"{}", listing)
+    return directory
+
+
+@dataclass
+class StandIn:
+    """Publishes ``snapshot`` unless that is ``None``, and keeps what it is asked."""
+
+    link: Link
+    snapshot: Snapshot | None
+    asked: list = field(default_factory=list)
+
+    async def publish(self):
+        while True:
+            if self.snapshot:
+                uptime_s = asyncio.get_running_loop().time()
+                self.link.send(self.snapshot.model_copy(update={"uptime_s": uptime_s}))
+            await asyncio.sleep(0.1)
+
+    async def answer(self):
+        while True:
+            message = await self.link.receive()
+            if isinstance(message, Request | Query):
+                self.asked.append(message)
+                self.link.send(self._reply(message))
+
+    def _reply(self, message):
+        if isinstance(message, Request):
+            return Reply(id=message.id, accepted=True, message=f"Done: {message.order.action}")
+        name = message.question.source
+        if name not in (source.name for source in SOURCES):
+            return Reply(id=message.id, accepted=False, message="No such", suggestions=("Late",))
+        explanation = Explanation(
+            time=NOW,
+            source=name,
+            region="R1",
+            cadence_days=3,
+            last_measured=NOW - 4 * DAY,
+            due=NOW - DAY,
+            next_expected=None,
+            blockers=("It is too near the Sun",),
+        )
+        return Reply(id=message.id, accepted=True, message="", explanation=explanation)
+
+
+@asynccontextmanager
+async def console(state_dir, token=TOKEN):
+    """A console on a broker of its own. Yields its address, and the dispatcher that it hears."""
+    async with embedded_broker() as port:
+        flags = {"bus.port": port, "console.port": 0, "state.directory": state_dir}
+        settings = load_settings(None, flags)
+        async with (
+            Link(settings.bus, "stand-in", [Request, Query]) as link,
+            serving(settings, token) as address,
+            asyncio.TaskGroup() as tasks,
+        ):
+            await connection(link, 30)
+            daemon = StandIn(link, snapshot())
+            jobs = [tasks.create_task(job) for job in (daemon.publish(), daemon.answer())]
+            try:
+                yield address, daemon
+            finally:
+                for job in jobs:
+                    job.cancel()
