@@ -75,10 +75,9 @@ def _write_each_form(path: Path, sources: Sequence[Source]) -> Iterator[str]:
     for form, writer in (("FITS", "fits"), ("VOTable", "votable"), ("ECSV", "ascii.ecsv")):
         Table(rows=rows, names=names).write(path, format=writer, overwrite=True)
         yield form
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet()
+    book = openpyxl.Workbook()
     for row in (names, *rows):
-        sheet.append(row)
+        book.worksheets[0].append(row)
     book.save(path)
     yield "xlsx"
     places = [(s.name, _sexagesimal(s.ra_deg / 15), _sexagesimal(s.dec_deg)) for s in sources]

@@ -21,6 +21,7 @@ _MARKS = str.maketrans(
     }
 )
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_USUAL = re.compile(r"([+-]?)(\d+)[: ](\d\d)[: ](\d\d(?:\.\d*)?)", re.ASCII)
 _FIELD = r"\d+(?:\.\d*)?"
 _PARTS = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<whole>{_FIELD}) ?(?P<mark>h(?:ours?|rs?)?|d(?:eg(?:rees?)?)?|rad)?"
@@ -66,6 +67,8 @@ def read_angle(text: str, unit: Unit | None = None) -> Angle:
         text = re.sub(r"^([+−-]?\d\d)(\d\d)(\d\d(?:[.,]\d*)?)$", r"\1:\2:\3", text)
     if _DECIMAL.fullmatch(text):
         return Angle(float(text))
+    if usual := _USUAL.fullmatch(text):  # for speed alone: the general way reads these too
+        return Angle(_signed(*usual.groups()), None, sexagesimal=True)
     text = _plain(text)
     if _DECIMAL.fullmatch(text):
         return Angle(float(text))
@@ -73,13 +76,8 @@ def read_angle(text: str, unit: Unit | None = None) -> Angle:
     fields = [f for f in parts.group("whole", "minutes", "seconds") if f] if parts else []
     if parts is None or any("." in field for field in fields[:-1]):
         raise ValueError("is not an angle")
-    whole, minutes, seconds = (*map(float, fields), 0.0, 0.0)[:3]
-    # Published lists do round 59.996 up to 60.00.
-    if minutes >= 60 or seconds > 60:
-        raise ValueError("has more than 59 minutes or seconds")
-    size = whole + minutes / 60 + seconds / 3600
     marked = _MARK_UNITS[parts["mark"][0]] if parts["mark"] else None
-    return Angle(-size if parts["sign"] == "-" else size, marked, len(fields) > 1)
+    return Angle(_signed(parts["sign"], *fields), marked, len(fields) > 1)
 
 
 def needs_unit(angle: Angle) -> bool:
@@ -115,6 +113,14 @@ def latitude_deg(angle: Angle, unit: Unit | None) -> float:
     if abs(degrees) > 90 + (1e-4 if (angle.unit or unit) == "rad" else 0):
         raise ValueError("is not between −90° and +90°")
     return max(-90.0, min(degrees, 90.0))
+
+
+def _signed(sign: str, whole: str, minutes: str = "0", seconds: str = "0") -> float:
+    # Published lists do round 59.996 seconds up to 60.00.
+    if float(minutes) >= 60 or float(seconds) > 60:
+        raise ValueError("has more than 59 minutes or seconds")
+    size = float(whole) + float(minutes) / 60 + float(seconds) / 3600
+    return -size if sign == "-" else size
 
 
 def _degrees(angle: Angle, unit: Unit | None) -> float:

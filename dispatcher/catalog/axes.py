@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 from dispatcher.catalog.angles import Unit
 from dispatcher.catalog.frames import GALACTIC, ICRS, frame_named, frames_mentioned
@@ -30,9 +31,10 @@ _STEMS = {
         "galacticlongitude|gall?ong?|glong?|gall|lii|gl|l",
         "galacticlatitude|gall?at|glat|galb|bii|gb|b",
     ),
-    "joined": ("radec|coordinates|coords?|position|pos",) * 2,
+    "joined": ("radec|coordinates|coords?1?|position|pos",) * 2,
 }
 _PREFIX = rf"(?P<prefix>s|src|source|obj|object|target|radio|coord|{FRAME_TAG})??"
+_MOST_AXES = 60  # more than any catalogue has, and few enough to compare each with each
 _UCDS = {
     "equatorial": (r"pos[._]eq[._]ra(?:_main)?", r"pos[._]eq[._]dec(?:_main)?"),
     GALACTIC: (r"pos\.galactic\.lon|pos_gal_lon", r"pos\.galactic\.lat|pos_gal_lat"),
@@ -139,18 +141,21 @@ def _distance(axes: Sequence[Axis], lon: Axis, lat: Axis) -> tuple[bool, bool, i
 
 
 def _axes(columns: Sequence[Column]) -> list[Axis]:
-    return [
+    axes = (
         _described(column, *meaning)
         for column in columns
         if column.name.strip() not in ("DE-", "DE_")
         for meaning in _meanings(column.key, column.ucd.lower().partition(";")[0])
-    ]
+    )
+    return list(islice(axes, _MOST_AXES))
 
 
 @lru_cache(maxsize=1000)
 def _meanings(key: str, ucd: str) -> list[tuple[str, bool, str, str]]:
     """What a heading may be: its family, whether a latitude, its stem, and the tags after it."""
-    meanings = []
+    meanings: list[tuple[str, bool, str, str]] = []
+    if not ucd and (len(key) > 60 or not key.strip("0123456789")):
+        return meanings
     for family, stems in _STEMS.items():
         for is_latitude, stem in zip((False, True), stems, strict=True):
             pattern = rf"(?P<stem>{_PREFIX}(?:{stem}))(?P<tags>(?:{_TAG.pattern}){{0,4}})"

@@ -41,7 +41,7 @@ def read_fluxes_jy(
             return None
         number, own_unit = split_unit(cell)
         value = parse_number(number, decimal_mark)
-        if (jy_in_unit := _JY_IN.get(heading_key(own_unit) or unit or "")) is None:
+        if (jy_in_unit := _JY_IN.get(heading_key(own_unit) if own_unit else unit or "")) is None:
             raise ValueError("is not marked as Jy or mJy")
         if value < 0:
             raise ValueError("is negative; leave an unknown flux empty")
@@ -104,9 +104,9 @@ def _is_error(column: Column) -> bool:
     return column.ucd.startswith("stat.") or bool(_ERROR_HEADING.search(column.name.lower()))
 
 
-def _rank(column: Column) -> tuple[bool, bool, float]:
+def _rank(column: Column) -> tuple[bool, bool, bool, float]:
     """Our own heading, then the file's main one, then the nearest to the observing frequency."""
     match = _FREQUENCY.search(f"{column.name} {column.description}".lower())
     ghz = float(match[1]) / (1000 if match[2] == "m" else 1) if match else 0.0
     off_band = abs(math.log(ghz / OBSERVING_GHZ)) if ghz else math.inf
-    return column.key != "fluxjy", "meta.main" not in column.ucd, off_band
+    return not any(column.cells), column.key != "fluxjy", "meta.main" not in column.ucd, off_band

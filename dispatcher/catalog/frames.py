@@ -8,6 +8,8 @@ import re
 import warnings
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 ICRS = "icrs"
 GALACTIC = "galactic"
 
@@ -63,6 +65,5 @@ def to_icrs(frame: str, positions_deg: Sequence[tuple[float, float]]) -> list[tu
     with warnings.catch_warnings(action="ignore"):  # ERFA finds years before UTC "dubious"
         kind = FK4 if frame.startswith("B") else FK5
         system = Galactic() if frame == GALACTIC else kind(equinox=frame)
-        lon_deg, lat_deg = zip(*positions_deg, strict=True)
-        icrs = SkyCoord(list(lon_deg), list(lat_deg), unit="deg", frame=system).icrs
+        icrs = SkyCoord(*np.transpose(positions_deg), unit="deg", frame=system).icrs
     return list(zip(icrs.ra.deg.tolist(), icrs.dec.deg.tolist(), strict=True))

@@ -32,7 +32,7 @@ def read_catalog(path: Path, settings: Settings) -> Catalog:
     """The file's own sources. All its problems are raised together, in one `InputError`."""
     with reading(path) as findings:
         table = read_source_table(path, settings.catalog, findings)
-        if not table.lines:
+        if not (table.lines or findings.problems):
             raise InputError("it has no sources")
         sources = without_repeats(read_rows(table, settings.catalog), findings)
     review(sources, settings, findings)

@@ -8,11 +8,14 @@ from dispatcher.catalog.angles import Angle, Unit
 from dispatcher.catalog.axes import Axis, choose_axes
 from dispatcher.catalog.frames import GALACTIC, ICRS
 from dispatcher.catalog.split_columns import halves, with_parts
+from dispatcher.errors import InputError
 from dispatcher.settings.source_list import CatalogSettings
 from dispatcher.text.plain import counted
 from dispatcher.text.tables.table import Column, Table
 
 Position = tuple[float, float]
+
+_EQUINOX = "equinox|eq"
 
 
 def read_positions(
@@ -21,6 +24,9 @@ def read_positions(
     """``None`` for a row with a problem. The columns that were read are added to ``used``."""
     lon, lat = choose_axes(table, options)
     used += [lon.column, lat.column]
+    for column in used:
+        if re.fullmatch("arc.*|mas|s|sec|min", column.unit.lower()):
+            raise InputError(f"{column} is in {column.unit}; give degrees, hours or radians")
     if lon.column is lat.column:
         lon, lat = halves(lon, lat)
     else:
@@ -88,33 +94,40 @@ def _frames(
     if column:
         used.append(column)
         default = _frame_of_file(table) if not all(column.cells) else ICRS
-        return table.parse(column, lambda cell: _row_frame(cell) if cell else default)
+        return table.parse(column, lambda cell: _row_frame(cell, column) if cell else default)
     return [stated or _frame_of_file(table)] * len(table.lines)
 
 
 def _frame_column(table: Table) -> Column | None:
-    if column := table.find("equinox|eq", "frame|coordmode|coordsys|coordinatesystem|radesys"):
+    """It is headed as one, or holds a frame that is not the one we would assume."""
+    if column := table.find(_EQUINOX, "frame|coordmode|coord(inate)?sys(tem)?|radesys"):
         return column
-    # An epoch may be that of an observation, and a system may be anything at all.
-    column = table.find("epoch|system")
-    is_frame = re.compile(r"(?i)|[bj]?(?:1950|2000)(?:[.,]0*)?|[bj]\d{4}|icrs|fk[45]|galactic")
-    return column if column and all(map(is_frame.fullmatch, column.cells)) else None
+    for column in table.columns:
+        telling = {"B1950", "B1950.0", "FK4"}
+        if column.key in ("epoch", "system"):
+            telling |= {"1950", "1950.0", "1950,0", "GALACTIC"}
+        if not telling.isdisjoint(map(str.upper, set(column.cells))):
+            return column
+    return None
 
 
-def _row_frame(cell: str) -> str:
-    if (frame := frames.frame_named(cell)) is None:
+def _row_frame(cell: str, column: Column) -> str:
+    # Under any other heading, a year such as 2015.5 may be the date of an observation.
+    is_year = re.fullmatch(r"(?!(1950|2000)([.,]0*)?$)[\d.,]+", cell)
+    frame = None if is_year and not re.fullmatch(_EQUINOX, column.key) else frames.frame_named(cell)
+    if frame is None:
         raise ValueError("is not a fixed frame such as J2000, B1950 or Galactic")
     return frame
 
 
 def _frame_of_file(table: Table) -> str:
-    preamble = "\n".join(table.preamble)
-    declared, mentioned = frames.frames_declared(preamble), frames.frames_mentioned(preamble)
-    if declared - {GALACTIC} and len(declared | mentioned) == 1:
+    declared = frames.frames_declared("\n".join(table.preamble))
+    spoken_of = declared | frames.frames_mentioned("\n".join([*table.preamble, *table.comments]))
+    if declared - {GALACTIC} and len(spoken_of) == 1:
         return declared.pop()
-    if doubts := sorted((declared | mentioned) - {ICRS, GALACTIC}):
+    if doubts := sorted(spoken_of - {ICRS, GALACTIC}):
         table.findings.problem(
-            f"the text above the table speaks of {doubts[0]}, and the headings state no frame; "
+            f"a title or comment speaks of {doubts[0]}, and the headings state no frame; "
             "head the columns ra_j2000 or ra_b1950, or give --frame (frame under [catalog])"
         )
     return ICRS

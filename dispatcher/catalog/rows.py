@@ -1,6 +1,7 @@
 """A table's rows as sources."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 from dispatcher.catalog.fluxes import read_fluxes_jy
@@ -86,7 +87,8 @@ def _optional_columns(table: Table) -> Iterator[tuple[str, Column, Reader]]:
 
 
 def _unless_blank(read: Reader) -> Reader:
-    return lambda cell: None if is_blank(cell) else read(cell)
+    """These columns repeat a few values, so each is worked out once."""
+    return cache(lambda cell: None if is_blank(cell) else read(cell))
 
 
 def _note_unused(table: Table, used: list[Column]) -> None:

@@ -5,10 +5,13 @@ from dataclasses import replace
 
 from dispatcher.catalog.angles import Unit
 from dispatcher.catalog.axes import FRAME_TAG, Axis, Pair
+from dispatcher.errors import InputError
 from dispatcher.text.numbers import ascii_signs
 from dispatcher.text.tables.table import Column, Table
 
-_PART_TAILS = ("m|mm|min|minutes?|arcmin|am", "s|ss|sec|seconds?|arcsec|as", "|sign|sgn")
+_MINUTES, _SECONDS = "m|mm|min|minutes?|arcmin|am", "s|ss|sec|seconds?|arcsec|as"
+_SIGN = "sign|sgn|hemisphere"
+_SIGNS = {"": "", "+": "+", "N": "+", "+1": "+", "-": "-", "S": "-", "-1": "-", "1": "+"}
 _JOINED = re.compile(r"J?(\S.*?) *[ ,;]? *([+-].*)|(\S+?)[ ,;]+(\S+)|(\S+ \S+ \S+),? (\S+ \S+ \S+)")
 
 
@@ -27,34 +30,68 @@ def halves(lon: Axis, lat: Axis) -> Pair:
 
 
 def with_parts(axis: Axis, table: Table, used: list[Column]) -> Axis:
-    """The axis with its minutes, seconds and sign joined on, if those have their own columns."""
-    if not axis.stem:
+    """The axis with its sign, minutes and seconds joined on, if those have their own columns."""
+    sign = _sign_column(axis, table) if axis.is_latitude else None
+    is_whole = not any(re.search(r"[.,:]\d*[1-9]| ", cell) for cell in axis.column.cells)
+    minutes = _part(axis, table, _MINUTES, after=axis.column) if is_whole else None
+    seconds = minutes and _part(axis, table, _SECONDS, after=minutes)
+    if not (sign or minutes):
         return axis
-    tail = rf"{re.escape(axis.stem)}(?:{FRAME_TAG})?(?:{{}})(?:{FRAME_TAG})?"
-    minutes, seconds, sign = (
-        next(
-            (c for c in table.columns if c not in used and re.fullmatch(tail.format(t), c.key)),
-            None,
-        )
-        for t in _PART_TAILS
-    )
-    if minutes is None or any(re.search(r"[.,:]\d*[1-9]| ", cell) for cell in axis.column.cells):
-        return axis
-    used.extend(filter(None, (minutes, seconds, sign)))
-    nothing = [""] * len(table.lines)
-    parts = [
-        column.cells if column else nothing for column in (sign, axis.column, minutes, seconds)
-    ]
-    cells = [_sexagesimal(*row) for row in zip(*parts, strict=True)]
+    parts = [column for column in (sign, axis.column, minutes, seconds) if column]
+    used.extend(parts)
+    name = " ".join(column.name for column in parts if column.name)
+    signs = [_SIGNS[ascii_signs(cell)] for cell in sign.cells] if sign else [""] * len(table.lines)
+    if minutes is None:
+        cells = [s + cell.removeprefix(s) for s, cell in zip(signs, axis.column.cells, strict=True)]
+        return replace(axis, column=Column(name, cells))
+    fields = (axis.column.cells, minutes.cells, seconds.cells if seconds else [""] * len(signs))
+    cells = [_sexagesimal(*row) for row in zip(signs, *fields, strict=True)]
+    if axis.is_latitude and not sign:
+        _note_unsigned_zeros(table, cells)
+    unit: Unit = "dms" if axis.is_latitude or axis.unit == "deg" else "hms"
+    return replace(axis, column=Column(name, cells), unit=unit)
+
+
+def _part(axis: Axis, table: Table, tail: str, after: Column) -> Column | None:
+    """It is named for its axis, as ``RAm`` is, or else comes next, as ``m`` or with no heading."""
+    frame = f"(?:{FRAME_TAG})?"
+    for column in table.columns:
+        if axis.stem and re.fullmatch(
+            rf"{re.escape(axis.stem)}{frame}(?:{tail}){frame}", column.key
+        ):
+            return column
+    for column in table.columns[table.columns.index(after) + 1 :][:1]:
+        is_numeric = all(re.fullmatch(r"[−-]?\d\d?([.,]\d*)?", cell) for cell in column.cells)
+        if is_numeric and re.fullmatch(rf"(?:{tail})?\d?", column.key):
+            return column
+    return None
+
+
+def _sign_column(axis: Axis, table: Table) -> Column | None:
+    """``DE-``, ``sign`` and the like, or a column with no heading just before the axis."""
+    before = table.columns[table.columns.index(axis.column) - 1]
+    heading = rf"(?:{re.escape(axis.stem)}|dec?)(?:{FRAME_TAG})?(?:{_SIGN})?|{_SIGN}"
+    for column in table.columns:
+        is_named = re.fullmatch(heading, column.key) or (column is before and not column.key)
+        if not is_named or column is axis.column or not any(column.cells):
+            continue
+        marks = set(map(ascii_signs, column.cells))
+        if re.search(rf"(?:{_SIGN}|-)$", column.name.lower()):
+            if not marks <= _SIGNS.keys():
+                raise InputError(f"the column {column} must hold + or - on every row")
+            return column
+        if marks <= {"+", "-", ""}:
+            return column
+    return None
+
+
+def _note_unsigned_zeros(table: Table, cells: list[str]) -> None:
     unsigned = [n for n, cell in zip(table.lines, cells, strict=True) if re.match("0+ ", cell)]
-    if axis.is_latitude and unsigned and not sign and not any(re.match("-0+ ", c) for c in cells):
+    if unsigned and not any(re.match("-0+ ", cell) for cell in cells):
         table.findings.note(
             f"{table.findings.at(unsigned)}: 0 degrees with no sign was taken as north; "
             "check it, as spreadsheets and integer columns lose the sign of −0"
         )
-    unit: Unit = "dms" if axis.is_latitude or axis.unit == "deg" else "hms"
-    name = " ".join(column.name for column in (sign, axis.column, minutes, seconds) if column)
-    return replace(axis, column=Column(name, cells), unit=unit)
 
 
 def _sexagesimal(sign: str, *fields: str) -> str:
@@ -69,5 +106,4 @@ def _sexagesimal(sign: str, *fields: str) -> str:
             sign, rest[leading] = "-", rest[leading][1:]
     if rest[1]:
         rest[0] = re.sub(r"[.,]0*$", "", rest[0])
-    sign = {"N": "+", "S": "-", "1": "+", "+1": "+", "-1": "-"}.get(sign, ascii_signs(sign))
     return f"{sign}{whole.removeprefix(sign)} {' '.join(rest)}".strip()

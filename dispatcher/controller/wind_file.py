@@ -87,7 +87,7 @@ def _speeds_mps(table: Table, pattern: str) -> list[float | None]:
             return 0.0
         number, own_unit = split_unit(cell)
         value = parse_number(number, decimal_mark)
-        if (mps_in_unit := _MPS_IN.get(heading_key(own_unit) or unit)) is None:
+        if (mps_in_unit := _MPS_IN.get(heading_key(own_unit) if own_unit else unit)) is None:
             raise ValueError("is not in m/s, km/h, mph or knots")
         if not 0 <= value * mps_in_unit < IMPOSSIBLE_MPS:
             raise ValueError("is not a possible speed; leave a missing reading empty")

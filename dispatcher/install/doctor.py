@@ -31,18 +31,19 @@ def examine(read_settings: Callable[[], Settings], config: Path | None) -> Itera
         return
     yield Verdict("ok", "settings", str(config or "the defaults, as no --config was given"))
     yield from _secrets(settings)
+    synthetic = False
     try:
         catalog = load_sources(settings)
     except DispatcherError as error:
-        catalog = None
         cure = "put a good list at catalog.path; `dispatcher catalog F` shows how one is read"
         yield Verdict("FAIL", "list", str(error), cure)
     else:
+        synthetic = catalog.synthetic
         yield _list(catalog)
     yield _state(settings.state.directory)
     heard = asyncio.run(listen(settings))
     yield _clock(settings, heard)
-    yield from bus_verdicts(settings, heard, synthetic=bool(catalog and catalog.synthetic))
+    yield from bus_verdicts(settings, heard, synthetic=synthetic)
 
 
 def _secrets(settings: Settings) -> Iterator[Verdict]:

@@ -54,6 +54,11 @@ def test_sexagesimal_under_a_heading_in_degrees_is_not_guessed_at(tmp_path):
         "Name,RAh,RAm,RAs,DE-,DEd,DEm,DEs\n3C 48,1,38,0,+,33,15,0\nEquator,12,30,0,-,0,30,0",
         "name ra_h ra_m ra_s dec_d dec_m dec_s\n'3C 48' 1 38 0 33 15 0\nEquator 12 30 0 -00 30 0",
         "name,ra_h,ra_min,dec_deg,dec_min\n3C 48,1,38.0,33,15\nEquator,12,30,0,-30",
+        "name,RA,,,Dec,,\n3C 48,1,38,0,33,15,0\nEquator,12,30,0,-00,30,0",
+        "name,ra_h,m,s,sign,dec_d,m,s\n3C 48,1,38,0,,33,15,0\nEquator,12,30,0,-,0,30,0",
+        "name,ra,dec,hemisphere\n3C 48,24.5,33:15:00,N\nEquator,187.5,0.5,S",
+        "name ra dec\n3C 48 01 38 00 +33 15 00\nEquator 12 30 00 -00 30 00",
+        "#|identifier|coord1 (ICRS,J2000/2000)\n1|3C 48|01 38 +33 15\n2|Equator|12 30 -00 30",
         "name,coordinates\n3C 48,01 38 00 +33 15 00\nEquator,12:30:00-00:30:00",
         "ALPHA_J2000,DELTA_J2000,Object\n24.5,33.25,3C 48\n187.5,-.5,Equator",
         "name,dec,ra\n3C 48,33.25,24.5\nEquator,-0.5,187.5",
@@ -97,6 +102,8 @@ def test_two_columns_of_one_name_that_disagree_are_refused(tmp_path):
         ("name,ra,dec\nA,13:28:49.66,+30:45:58.6", {"frame": "B1950"}),
         ("# equinox: B1950\nname,ra,dec\nA,13:28:49.66,+30:45:58.6", {}),
         ("name,ra,dec,epoch\nA,13:28:49.66,+30:45:58.6,1950\nB,1:0:0,0,2000", {}),
+        ("name,ra,dec,whatever\nA,13:28:49.66,+30:45:58.6,B1950", {}),
+        ("name,ra,dec\n,(B1950),(B1950)\nA,13:28:49.66,+30:45:58.6", {}),
         ("name,glon,glat\nA,56.52430,80.67467", {}),
         (
             "name,x,y\nA,56.52430,80.67467",
@@ -117,8 +124,19 @@ def test_a_passing_mention_of_b1950_is_neither_obeyed_nor_ignored(tmp_path):
     assert places(read(tmp_path, text, frame="J2000")) == [("A", 187.5, -0.5)]
 
 
-def test_a_frame_that_moves_is_refused_with_its_line(tmp_path):
-    assert "line 2: equinox 'date'" in refusal(tmp_path, "name,ra,dec,equinox\nA,1:0:0,0,date\n")
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,ra,dec,equinox\nA,1:0:0,0,date", "line 2: equinox 'date'"),
+        ("name,ra,dec,epoch\nA,1:0:0,0,1950\nB,2:0:0,0,2015.5", "line 3: epoch '2015.5'"),
+        ("name,ra,dec\nA,1:0:0,0\n# equinox B1950\nB,2:0:0,0", "speaks of B1950"),
+        ("name,ra,dec\n,arcmin,deg\nA,30,40", "'ra' is in arcmin"),
+        ("name,ra,dec_sign,dec\nA,30,minus,40", "must hold + or -"),
+        ("name ra dec z\nA 05 14 21 22 00 52 10", "line 2: it has 8 cells"),
+    ],
+)
+def test_a_position_that_is_open_to_doubt_is_refused(tmp_path, text, cause):
+    assert cause in refusal(tmp_path, text)
 
 
 def sexagesimal(value, gap):

@@ -12,7 +12,7 @@ from dispatcher.text.findings import Findings
 from dispatcher.text.tables.assemble import tidy
 from dispatcher.text.tables.table import Table
 
-_SOURCE = re.compile(r"^[^!#\n]{0,200}?\bsource[ \t]*=[ \t]*['\"]?\S", re.IGNORECASE | re.MULTILINE)
+_SOURCE = re.compile(r"(?im)^[ \t/]*(?:\w+[ \t]*=[^!\n]{0,200}?\b)?source[ \t]*=")
 # A comment, a quoted value, a word with the "=" that may make it a key, or the end of an entry.
 _TOKEN = re.compile(r"""!.*|'([^']*)'|"([^"]*)"|([^\s,=/!]+)(\s*=)?|(/)""")
 _KEYS_READ = {"source", "ra", "dec", "equinox", "epoch", "flux"}

@@ -6,6 +6,7 @@ for the whole file, and a row that does not fit it is refused.
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 
 from dispatcher.text.findings import Findings
@@ -21,9 +22,10 @@ WIDEST_ALIGNED = 2000
 _NARROW_HEADING = re.compile(r'"[^"]*"|\S+(?: ?\([^)]*\)| ?\[[^\]]*\]| [JB]\d{4}\b)*')
 _WIDE_CELL = re.compile(r'"[^"]*"|\S+(?: \S+)*')
 _WORD = re.compile(r"\"[^\"]*\"|'[^']*'(?!\S)|\S+")
-_SPACED_POSITION = r"\d\d? +\d\d? +\d\d?(?:[.,]\d*)?"
+_SPACED_POSITION = r"\d\d? +[0-5]?\d +\d\d?(?:[.,]\d*)?"
 _SPACED_TIME = re.compile(rf"\d[\d/.-]{{7,9}} \d\d?:\S+(?: (?:[AP]M|UTC))?|{_WORD.pattern}")
-_SPACED_PAIR = re.compile(rf"(?<!\S)({_SPACED_POSITION}) +([+−-]?{_SPACED_POSITION})(?!\S)")
+# It looks ahead, so as to find every way in which a run of numbers could be a position.
+_SPACED_PAIR = re.compile(rf"(?<!\S)(?=({_SPACED_POSITION}) +([+−-]?{_SPACED_POSITION})(?!\S))")
 
 
 def header_splits(text: str, is_header: HeaderTest) -> list[list[Span]]:
@@ -72,11 +74,10 @@ def _best_split(header: str, headings: list[Span], texts: Sequence[str]) -> list
     splitters: list[Callable[[str], list[str]]] = [
         _WIDE_CELL.findall,
         _WORD.findall,
-        _words_and_position,
+        partial(_words_and_position, width=len(headings)),
         _SPACED_TIME.findall,
     ]
-    best: list[list[str]] = []
-    most = -1
+    best, most = [text.split() for text in texts], 0
     for splitter in splitters:
         rows = [[_unquoted(cell) for cell in splitter(text)] for text in texts]
         if (fitting := sum(len(row) == len(headings) for row in rows)) > most:
@@ -86,16 +87,16 @@ def _best_split(header: str, headings: list[Span], texts: Sequence[str]) -> list
     return best
 
 
-def _words_and_position(text: str) -> list[str]:
-    """Words, but for ``13 31 08.3 +30 30 33``, which is two cells."""
-    pair = _SPACED_PAIR.search(text)
-    if pair is None:
+def _words_and_position(text: str, width: int) -> list[str]:
+    """Words, but for ``13 31 08.3 +30 30 33``, which is two cells, and a name before that."""
+    pairs = list(_SPACED_PAIR.finditer(text[:WIDEST_ALIGNED]))
+    pairs = [pair for pair in pairs if not pair[2][0].isdigit()] or pairs
+    if len(pairs) != 1:
         return _WORD.findall(text)
-    return [
-        *_WORD.findall(text[: pair.start()]),
-        *pair.groups(),
-        *_WORD.findall(text[pair.end() :]),
-    ]
+    (pair,) = pairs
+    before, after = text[: pair.start()], _WORD.findall(text[pair.end(2) :])
+    name = [before.strip()] if before.strip() and len(after) == width - 3 else _WORD.findall(before)
+    return [*name, *pair.groups(), *after]
 
 
 def _column_spans(headings: list[Span], texts: Sequence[str]) -> list[Span] | None:

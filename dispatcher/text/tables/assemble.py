@@ -11,6 +11,7 @@ from dispatcher.text.tables.table import Column, Table, heading_key
 
 _UNIT = re.compile(
     r"deg(rees?)?|h(ours?|rs?)?|rad|h+m+s+|d+m+s+|m?jy|m(ps|s1?)|mph|km?p?h|knots?|kts?|utc"
+    r"|[bj]\d{4}0?"
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060"))
 
@@ -52,7 +53,8 @@ def assemble(
     lines: list[int] = []
     short: list[int] = []
     for line, raw in rows:
-        cells = [tidy(cell) for cell in raw]
+        joined = "".join(raw)
+        cells = list(map(str.strip if joined.isascii() and "=" not in joined else tidy, raw))
         if (joined := "".join(cells)) in ("", "-") or cells == names or is_rule(joined):
             continue
         if any(cells[width:]):

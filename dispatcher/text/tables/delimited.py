@@ -13,7 +13,7 @@ from dispatcher.text.tables.assemble import Row, assemble, is_rule, set_titles_a
 from dispatcher.text.tables.table import Column, HeaderTest, Table, is_comment
 
 DELIMITERS = "\t;,|"
-LINES_SEARCHED = 2000
+LINES_SEARCHED, TITLES_SEARCHED = 2000, 100
 LONGEST_HEADER = 20_000
 
 
@@ -47,13 +47,18 @@ def read_text_table(
     set_titles_aside(above, len(names), findings)
     table = assemble(names, rows, limits, findings)
     table.preamble, table.delimiter = list(lines[: header.line - 1]), header.delimiter
+    table.comments = [text for text in lines[first:] if is_comment(text)]
     return table
 
 
 def _find_header(lines: Sequence[str], is_header: HeaderTest) -> _Header | None:
     """The last line that could be the header, before the first row under such a line."""
     found: list[_Header] = []
+    titles = 0
     for index, line in enumerate(lines[:LINES_SEARCHED]):
+        titles += bool(line.strip(" \t,;")) and not is_comment(line)
+        if titles > TITLES_SEARCHED:
+            break
         if len(line) > LONGEST_HEADER:
             continue
         if header := _as_header(index, line, is_header):
@@ -104,6 +109,8 @@ def _is_as_wide(header: _Header, line: str) -> bool:
 def _uncommented(lines: Sequence[str], first: int, findings: Findings) -> Iterator[tuple[int, str]]:
     comments = []
     for line, text in enumerate(lines[first:], first + 1):
+        if not text.strip(" \t,;"):  # a spreadsheet may save a million of these
+            continue
         if not is_comment(text):
             yield line, text
         elif re.search(r"\d", text):

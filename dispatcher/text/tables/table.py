@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
@@ -58,12 +59,16 @@ def has_headings(columns: Sequence[Column], *patterns: str) -> bool:
 
 @dataclass
 class Table:
-    """``lines`` numbers the rows as the user's editor does. ``preamble`` is what stands above."""
+    """``lines`` numbers the rows as the user's editor does.
+
+    ``preamble`` is the text above the header, and ``comments`` is that among and under the rows.
+    """
 
     columns: list[Column]
     lines: Sequence[int]
     findings: Findings
     preamble: list[str] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
     delimiter: str = ""
 
     def find(self, *patterns: str) -> Column | None:
@@ -102,6 +107,9 @@ class Table:
 
     def parse(self, column: Column, read: Callable[[str], T]) -> list[T | None]:
         """Each cell's value. Where ``read`` raises `ValueError`, a problem and ``None``."""
+        if max(map(len, column.cells), default=0) <= LONGEST_CELL:
+            with suppress(ValueError):  # a faultless column needs no cell-by-cell account
+                return list(map(read, column.cells))
         return [
             self.parse_cell(column, line, cell, read)
             for line, cell in zip(self.lines, column.cells, strict=True)

@@ -27,7 +27,7 @@ def read_workbook(
 
     findings.counted_in = "row"
     try:
-        _check_length(data, limits)
+        _check(data, limits)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             pages = sorted(book.worksheets, key=lambda page: page.sheet_state != "visible")
@@ -42,14 +42,15 @@ def read_workbook(
         raise InputError(f"it cannot be read as an Excel workbook ({error})") from None
 
 
-def _check_length(data: bytes, limits: Limits) -> None:
+def _check(data: bytes, limits: Limits) -> None:
     """Counting tags takes a moment, where parsing too long a sheet would take a minute."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/"):
-                xml = archive.read(name)
-                values = xml.count(b"</v>") + xml.count(b"</is>")
-                limits.check_shape(min(xml.count(b"</row>"), values) - ROWS_SEARCHED)
+        for member in archive.infolist():
+            xml = archive.read(member).replace(b"\0", b"")  # it may be UTF-16
+            if b"<!ENTITY" in xml:
+                raise InputError("it defines XML entities, which a workbook has no need of")
+            values = xml.count(b"</v>") + xml.count(b"</is>")
+            limits.check_shape(min(xml.count(b"</row>"), values) - ROWS_SEARCHED)
 
 
 def _read_sheet(page: Any, is_header: HeaderTest, limits: Limits, findings: Findings) -> Table:

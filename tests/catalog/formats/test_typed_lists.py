@@ -1,5 +1,6 @@
 import gzip
 import io
+import zipfile
 from datetime import time, timedelta
 
 import numpy as np
@@ -171,6 +172,13 @@ def test_a_workbook_with_titles_and_positions_that_excel_took_for_times(tmp_path
     assert_is_the_sample(read(tmp_path, workbook(cover=[["Read me"]], sample=rows)))
     rows[-1][3] = 91
     assert "row 6: Dec '91'" in refusal(tmp_path, workbook(sample=rows))
+
+
+def test_a_workbook_with_xml_entities_is_refused(tmp_path):
+    file = io.BytesIO(workbook(list=[["name", "ra", "dec"], *EXPECTED]))
+    with zipfile.ZipFile(file, "a") as archive:
+        archive.writestr("xl/extra.xml", '<!DOCTYPE x [<!ENTITY a "aa">]><x/>'.encode("utf-16"))
+    assert "entities" in refusal(tmp_path, file.getvalue())
 
 
 def test_a_sheet_can_be_chosen(tmp_path):
