@@ -40,7 +40,7 @@ def find_source(state: State, name: str) -> Source:
     )
     if source is None:
         close = suggestions(name, [*state.programme.index, *(source.name for source in wished)])
-        raise RefusalError(f"No single source is named {name}", tuple(close))
+        raise RefusalError(f"No source is named {name}", tuple(close))
     return source
 
 
@@ -68,7 +68,7 @@ def answer(state: State, request: Request, reply: Reply) -> None:
     listed = state.programme.find(typed) if typed else None
     state.log.note(
         Kind.REQUEST_ACCEPTED if reply.accepted else Kind.REQUEST_REFUSED,
-        f"{request.by} asked for {request.order.action}: {reply.message}",
+        f"{request.by} ({request.order.action}): {reply.message}",
         listed.name if listed else typed,
         by=request.by,
         request=request.id,
@@ -89,7 +89,7 @@ def _carry_out(state: State, request: Request) -> str:
         case operator.Disable():
             name = find_source(state, order.source).name
             state.memory.orders.disabled[name] = ": ".join(filter(None, (request.by, order.reason)))
-            return f"{name} is disabled"
+            return f"{name} is disabled" + (f": {order.reason}" if order.reason else "")
         case operator.Enable():
             name = find_source(state, order.source).name
             state.memory.orders.disabled.pop(name, None)
@@ -114,8 +114,10 @@ def _pause(state: State, request: Request, order: operator.Pause) -> str:
     if orders.pause is None:
         state.log.note(Kind.PAUSE_BEGIN, f"Paused {describe(window)}")
     orders.pause = window
-    scan = "aborted" if order.now else "finished first"
-    return f"Paused {describe(window)}" + (f"; the scan is {scan}" if state.memory.flight else "")
+    scan = "is aborted" if order.now else "will finish first"
+    return f"Paused {describe(window)}" + (
+        f"; the present scan {scan}" if state.memory.flight else ""
+    )
 
 
 def _resume(state: State, request: Request) -> str:

@@ -132,7 +132,7 @@ class Dispatcher:
         self._pilot.chase(may_repeat=held is None)
         if held:
             if not memory.flight and not memory.calibration.pointing:
-                state.close_visit(held.reason)
+                state.close_visit(held.state)
             state.stir()
         elif state.now.utc >= state.rest_until:
             stance = self._pilot.stance()
@@ -197,6 +197,7 @@ class Dispatcher:
             f" in {len(plan.regions)} {schedule.regions} regions, under {schedule.policy}",
             list_id=programme.list_id,
         )
+        log.alarm(Kind.RELOAD_FAILED, None)
         unplanned = {plan.sources[index].name: why for index, why in plan.unplanned.items()}
         new = [name for name in unplanned if name not in self._unplanned]
         for name in new[:_NAMED_AT_MOST]:

@@ -110,8 +110,9 @@ class Escort:
 
     def _expect(self, now: Moment) -> None:
         command, on_source = self.flight.command, self.flight.on_source
+        start = min(on_source.time, command.start_by) if on_source else command.start_by
+        latest_end = start + command.duration_s
         if on_source:
-            self.flight.expected_end = on_source.time + command.duration_s
-        latest_end = (on_source.time if on_source else command.start_by) + command.duration_s
+            self.flight.expected_end = latest_end
         grace_s = self._rules.result_timeout_s + now.slack_s
         self._timeout_at = now.steady + max(latest_end - now.utc, 0) + grace_s

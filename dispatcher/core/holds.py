@@ -6,7 +6,7 @@ from dispatcher.core.events import Kind
 from dispatcher.core.messages import views
 from dispatcher.core.orders import describe
 from dispatcher.core.state import State
-from dispatcher.text.iso import span
+from dispatcher.text.iso import clock_time, span
 
 _FAULTS = (
     Kind.STORE_FAILED,
@@ -44,5 +44,6 @@ def hold(state: State) -> Hold | None:
             outlook = f"calm now, and {span(left_s)} more of it is needed"
         else:
             outlook = "calm now, but the controller still holds the stow"
-        return Hold("weather", f"Weather stop ({memory.weather_stop.cause}): {outlook}")
+        since = clock_time(memory.weather_stop.since)
+        return Hold("weather", f"Stopped at {since}, when {memory.weather_stop.cause}; {outlook}")
     return None

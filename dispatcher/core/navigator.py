@@ -10,7 +10,7 @@ from dispatcher.core.notices import Advised
 from dispatcher.core.programme import Programme
 from dispatcher.core.state import State
 from dispatcher.core.views import decision_view
-from dispatcher.core.visit import OpenVisit, Stance, Step
+from dispatcher.core.visit import OPPORTUNITY, OpenVisit, Stance, Step
 from dispatcher.policy.interface import Advice, Decision
 from dispatcher.sky.ephemeris import Position
 from dispatcher.text.iso import MINUTE, clock_time, iso
@@ -138,7 +138,7 @@ class Navigator:
     def _admit_opportunity(self, stance: Stance) -> None:
         """Put the first reachable target of opportunity next: in this visit, or in its own."""
         state, memory = self._state, self._state.memory
-        if memory.visit and memory.visit.region == opportunity.REGION and memory.visit.tour:
+        if memory.visit and memory.visit.region == OPPORTUNITY and memory.visit.tour:
             return
         for wish in memory.orders.opportunities:
             target = wish.source
@@ -176,8 +176,8 @@ class Navigator:
 
     def _rest(self, until: float | None, why: str) -> None:
         state, time = self._state, self._state.now.utc
-        longest_s = _SHORT_REST_S if state.memory.orders.opportunities else _LONGEST_REST_S
-        state.rest_until = max(min(until or math.inf, time + longest_s), time + 1)
+        wishes = (max(w.due, time + _SHORT_REST_S) for w in state.memory.orders.opportunities)
+        state.rest_until = max(min(until or math.inf, time + _LONGEST_REST_S, *wishes), time + 1)
         was_idle = state.idle
         state.idle = f"Idle until {clock_time(until) if until else 'something changes'}: {why}"
         if not was_idle:

@@ -6,9 +6,8 @@ from dataclasses import replace
 from dispatcher.catalog import Source
 from dispatcher.core.calibration import Calibration, Pointing
 from dispatcher.core.programme import Programme
-from dispatcher.core.visit import OpenVisit, Stance, Step
+from dispatcher.core.visit import OPPORTUNITY, OpenVisit, Stance, Step
 
-REGION = "opportunity"
 _TRIED = 8  # pointing sources
 
 
@@ -42,5 +41,5 @@ def visit_for(
             tracking=source.name,
         )
         if isinstance(afterwards.measure(target), Step):
-            return OpenVisit(REGION, [source], step.position.az_deg, [target])
+            return OpenVisit(OPPORTUNITY, [source], step.position.az_deg, [target])
     return None

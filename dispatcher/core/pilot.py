@@ -69,12 +69,15 @@ class Pilot:
             return None
         name, since = self._tracking or (None, -math.inf)
         just_scanned = state.now.steady - since < 5 + state.now.slack_s
+        tries = min(state.memory.setbacks.streak, settlement.LATE_TRIES - 1)
+        patience_s = state.settings.supervision.start_patience_s * 2**tries
         return Stance(
             state.settings,
             state.programme.mount,
             state.memory.calibration,
             state.now,
             Position(status.az_deg, status.el_deg),
+            patience_s + state.now.slack_s,
             name if just_scanned else None,
         )
 

@@ -6,6 +6,7 @@ from dispatcher.core.flight import Flight
 from dispatcher.core.messages.dish import Result
 from dispatcher.core.scan import Scan
 from dispatcher.core.state import State
+from dispatcher.text.iso import DAY
 
 _KINDS = {
     "ok": Kind.SCAN_DONE,
@@ -13,7 +14,8 @@ _KINDS = {
     "failed": Kind.SCAN_FAILED,
     "refused": Kind.SCAN_REFUSED,
 }
-_LATE_TRIES = 3  # each try brings a slow dish nearer
+LATE_TRIES = 5
+"""Each try brings a slow dish nearer, and is given twice the patience of the last."""
 
 
 def record(state: State, flight: Flight, result: Result) -> None:
@@ -42,10 +44,11 @@ def advance(state: State, flight: Flight, result: Result) -> None:
     """Move the calibration and the visit on, past a good scan."""
     memory, source, kind = state.memory, flight.source, flight.command.kind
     memory.setbacks.succeed(source.name, kind, state.log)
+    end = min(result.end, flight.command.start_by + DAY)  # a wild date must not reach the timers
     if kind == "diode":
-        memory.calibration.diode_at = result.end
+        memory.calibration.diode_at = end
     elif kind == "pointing":
-        memory.calibration.pointing = Pointing(source, result.end)
+        memory.calibration.pointing = Pointing(source, end)
         if memory.visit:
             memory.visit.pointing_sources.clear()
     else:
@@ -63,7 +66,7 @@ def recover(state: State, flight: Flight, result: Result, *, timed_out: bool) ->
     if not timed_out and result.cause in ("stowed", "manual", "aborted"):
         return 0.0
     wait_s = memory.setbacks.stumble(_account(flight, result), state.log)
-    too_slow = result.cause == "late" and memory.setbacks.streak >= _LATE_TRIES
+    too_slow = result.cause == "late" and memory.setbacks.streak >= LATE_TRIES
     if timed_out or result.outcome == "failed" or result.cause == "unsafe":
         memory.setbacks.blame(name, kind, state.now.utc, state.settings.supervision, state.log)
     elif too_slow:

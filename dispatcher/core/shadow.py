@@ -16,7 +16,8 @@ class Shadow(Dispatcher):
     def _dispatch(self) -> None:
         state, status = self.state, self.state.contact.status
         held = hold(state)
-        if status is None or (held and held.state != "manual") or state.now.utc < state.rest_until:
+        barred = self.memory.weather_stop or (held and held.state != "manual")
+        if status is None or barred or state.now.utc < state.rest_until:
             return
         state.rest_until = state.now.utc + _EVERY_S
         decision = self._navigator.decide(Position(status.az_deg, status.el_deg))

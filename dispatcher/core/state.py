@@ -14,6 +14,7 @@ from dispatcher.core.memory import Past
 from dispatcher.core.moment import Moment
 from dispatcher.core.programme import Programme
 from dispatcher.core.setbacks import Backoff
+from dispatcher.core.visit import title
 from dispatcher.core.weather import WeatherWatch
 from dispatcher.policy.interface import Advice, Decision, Situation
 from dispatcher.settings.timing import ScanKind
@@ -76,7 +77,7 @@ class State:
         visit, self.memory.visit = self.memory.visit, None
         if visit:
             left = len(visit.tour) + len(visit.skipped)
-            message = f"Region {visit.region}: {visit.measured} measured"
+            message = f"{title(visit.region)}: {visit.measured} measured"
             message += f", {left} left for later" if left else ""
             message += f" ({why})" if why else ""
             self.log.note(

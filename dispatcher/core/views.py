@@ -8,6 +8,7 @@ import numpy as np
 from dispatcher.core.holds import hold
 from dispatcher.core.messages import views
 from dispatcher.core.state import State
+from dispatcher.core.visit import title
 from dispatcher.policy.interface import Decision
 from dispatcher.sky.ephemeris import Place
 
@@ -38,7 +39,7 @@ def headline(state: State) -> tuple[views.State, str]:
     if held := hold(state):
         return held
     if memory.flight:
-        return "observing", f"Region {memory.flight.region}: {memory.flight}"
+        return "observing", f"{title(memory.flight.region)}: {memory.flight}"
     if state.idle:
         return "idle", state.idle
     if status and status.state != "idle":

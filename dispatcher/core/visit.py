@@ -15,9 +15,16 @@ from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import OBSTACLES, Mount
 
+OPPORTUNITY = "opportunity"
+"""Stands for the region, in a visit made for a target of opportunity."""
+
 _GUARD_S = 0.5  # kept between a deadline and the limit behind it
 _LATENCY_S = 1.0  # a deadline nearer than this is not worth sending
 _REAL_LATENCY_S = 0.03  # which counts for more at a simulator's speed
+
+
+def title(region: str) -> str:
+    return "Target of opportunity" if region == OPPORTUNITY else f"Region {region}"
 
 
 @dataclass
@@ -51,6 +58,8 @@ class Stance:
     calibration: Calibration
     now: Moment
     position: Position
+    patience_s: float
+    """How much later than foreseen the dish may come on source."""
     tracking: str | None = None
 
     def point(self, source: Source, wrap_az_deg: float | None = None) -> Step | str:
@@ -91,7 +100,7 @@ class Stance:
             on_source_s + margin_s,
             wrap_az_deg=wrap_az_deg,
             tracking=self.tracking == source.name,
-            patience_s=self.settings.supervision.start_patience_s + self.now.slack_s,
+            patience_s=self.patience_s,
         )
         if isinstance(approach, str):
             return OBSTACLES[approach]

@@ -34,7 +34,7 @@ class WeatherWatch:
     ) -> WeatherStop | None:
         """The stop that stands after this status."""
         blind = _blindness(status, limits)
-        log.alarm(Kind.WEATHER_STALE, blind and f"{blind}, which counts as bad weather")
+        log.alarm(Kind.WEATHER_STALE, blind and f"The weather counts as bad, since {blind}")
         danger = blind or _danger(status, limits)
         calm = not danger and bool(
             status.weather and status.weather.wind_mps < limits.calm_wind_mps
@@ -49,15 +49,15 @@ class WeatherWatch:
 
         stowed = status.state == "stowed"
         if stop is None:
-            cause = danger or ("the controller has stowed the dish" if stowed else None)
+            cause = danger or ("the controller stowed the dish" if stowed else None)
             if not cause and not watched and _just_released(status, limits):
-                cause = "the dish has only just come out of a stow"
+                cause = "the dish had just come out of a stow"
             if cause:
-                log.note(Kind.WEATHER_STOP, f"Stopped: {cause}")
+                log.note(Kind.WEATHER_STOP, f"Stopped, because {cause}")
                 return WeatherStop(now.utc, cause)
         elif not stowed and self.wait_left_s(now, limits) == 0:
             lost_s = max(now.utc - stop.since, 0)
-            message = f"Calm for {span(limits.calm_wait_s)}: resuming after {span(lost_s)}"
+            message = f"Calm for {span(limits.calm_wait_s)}: the stop is over, after {span(lost_s)}"
             log.note(Kind.WEATHER_RESUME, message, stopped_s=round(lost_s))
             return None
         return stop
@@ -65,17 +65,17 @@ class WeatherWatch:
 
 def _blindness(status: Status, limits: WeatherLimits) -> str | None:
     if status.weather is None:
-        return "there is no weather reading"
+        return "there was no weather reading"
     age_s = status.time - status.weather.time
-    return f"the weather reading is {span(age_s)} old" if abs(age_s) > limits.stale_s else None
+    return f"the weather reading was {span(age_s)} old" if abs(age_s) > limits.stale_s else None
 
 
 def _danger(status: Status, limits: WeatherLimits) -> str | None:
     weather = status.weather
     if weather and weather.wind_mps > limits.stow_wind_mps:
-        return f"wind of {weather.wind_mps:.1f} m/s is over {limits.stow_wind_mps:g} m/s"
+        return f"the wind was {weather.wind_mps:.1f} m/s (limit {limits.stow_wind_mps:g})"
     if weather and (weather.gust_mps or 0) > limits.stow_gust_mps:
-        return f"a gust of {weather.gust_mps:.1f} m/s is over {limits.stow_gust_mps:g} m/s"
+        return f"a gust was {weather.gust_mps:.1f} m/s (limit {limits.stow_gust_mps:g})"
     return None
 
 

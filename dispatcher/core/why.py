@@ -59,21 +59,25 @@ def _place_in_tour(state: State, source: Source) -> int | None:
 
 def _expected(state: State, source: Source, region: str | None, due: float) -> float | None:
     """Its region's next foreseen visit, or else its first chance once it is due."""
-    memory, programme, time = state.memory, state.programme, state.now.utc
-    wished = any(wish.source.name == source.name for wish in memory.orders.opportunities)
-    if source.name in memory.orders.disabled or not (region or wished):
+    orders, mount, time = state.memory.orders, state.programme.mount, state.now.utc
+    wished = any(wish.source.name == source.name for wish in orders.opportunities)
+    if source.name in orders.disabled or not (region or wished):
         return None
-    backoff = memory.setbacks.held.get(source.name)
+    backoff = state.memory.setbacks.held.get(source.name)
     free = max(time, backoff.until) if backoff else time
-    worthwhile = max(free, due - source.cadence_s(state.settings) / 2, state.decided_at + 1)
-    for slot in (
-        state.decision.upcoming[1 if state.decision.visit else 0 :] if state.decision else ()
-    ):
-        foreseen = slot.region == region and slot.start >= worthwhile
-        if foreseen and not programme.mount.covering_body(source, slot.start):
+    worthwhile = max(free, due - source.cadence_s(state.settings) / 2)
+    decision = state.decision
+    for slot in decision.upcoming[bool(decision.visit) :] if decision else ():
+        barred = orders.open_maintenance(slot.start) or mount.covering_body(source, slot.start)
+        if slot.region == region and slot.start >= worthwhile and not barred:
             return slot.start
     start = min(max(free, due), END_OF_TIME - 400 * DAY)
-    return next_chance(programme.mount, source, start, state.settings.timing.flux_s)
+    while chance := next_chance(mount, source, start, state.settings.timing.flux_s):
+        window = orders.open_maintenance(chance)
+        if window is None or window.end is None:
+            break
+        start = window.end
+    return chance
 
 
 def _held(state: State) -> Iterator[str]:

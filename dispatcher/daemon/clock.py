@@ -8,6 +8,7 @@ from dispatcher.core.moment import Moment
 
 _WINDOW_S = 3.0
 _LEAST_SAMPLES = 3
+_BOOTS_KEPT = 100
 
 
 class Clock:
@@ -30,6 +31,7 @@ class SimulatorClock(Clock):
         self._speed = 1.0
         self._real_origin, self._steady_origin = time.monotonic(), 0.0
         self._samples: deque[tuple[float, float]] = deque(maxlen=200)
+        self._sequences: dict[str, int] = {}
         self._offset_s = time.time()
 
     def now(self) -> Moment:
@@ -37,6 +39,11 @@ class SimulatorClock(Clock):
         return Moment(steady + self._offset_s, steady, self._speed)
 
     def follow(self, status: Status) -> None:
+        if status.sequence <= self._sequences.get(status.boot_id, -1):
+            return  # a replay tells an old time
+        self._sequences[status.boot_id] = status.sequence
+        if len(self._sequences) > _BOOTS_KEPT:
+            del self._sequences[next(iter(self._sequences))]
         steady, real, samples = self.now().steady, time.monotonic(), self._samples
         if status.simulator_speed and status.simulator_speed != self._speed:
             self._real_origin, self._steady_origin = real, steady

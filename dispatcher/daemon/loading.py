@@ -96,7 +96,6 @@ class Reloader:
             for remark in files.remarks():
                 self._tell(remark)
             self._tell(Replanned(programme))
-            self._tell(Condition(Kind.RELOAD_FAILED, None))
 
     def _read(self) -> Files:
         files, first = Files.read(self._read_settings), self._first

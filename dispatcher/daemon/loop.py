@@ -29,6 +29,16 @@ _TICK_S = 0.25
 _ALMANAC_DAYS = 8
 
 
+def notice_of(news: Connected | Disconnected | Dropped) -> Condition | Garbled:
+    match news:
+        case Connected():
+            return Condition(Kind.BUS_DOWN, None)
+        case Disconnected(reason):
+            return Condition(Kind.BUS_DOWN, reason[:1].upper() + reason[1:])
+        case Dropped(topic, reason, detail):
+            return Garbled(f"{reason}, on {topic}" + (f" ({detail})" if detail else ""))
+
+
 class Loop:
     """With no writer, nothing is recorded: that is for a shadow, whose `send` sends nothing."""
 
@@ -45,6 +55,7 @@ class Loop:
         self._enquiries = Enquiries(core, send)
         self._searches: asyncio.Queue[Search] = asyncio.Queue(1)
         self._has_news = asyncio.Event()
+        self._view: Snapshot | None = None
 
     def tell(self, news: Input) -> None:
         self._core.hear(news, self._clock.now())
@@ -64,12 +75,6 @@ class Loop:
                     )
                 else:
                     self._enquiries.ask(query_id, question)
-            case Connected():
-                self.tell(Condition(Kind.BUS_DOWN, None))
-            case Disconnected(reason):
-                self.tell(Condition(Kind.BUS_DOWN, reason[:1].upper() + reason[1:]))
-            case Dropped(topic, reason, detail):
-                self.tell(Garbled(f"{reason}, on {topic}" + (f" ({detail})" if detail else "")))
 
     async def run(self, heartbeat: Callable[[Snapshot], None]) -> None:
         """The heartbeat comes from the loop itself, so that it stops if dispatching does."""
@@ -95,6 +100,7 @@ class Loop:
                     await self._has_news.wait()
 
     def _step(self) -> None:
+        self._view = None
         effects = (self._recorder or self._core).act(self._clock.now())
         for message in (*effects.messages, *effects.events):
             self._send(message)
@@ -115,7 +121,9 @@ class Loop:
             self._recorder.flush(self._clock.now())
 
     def _snapshot(self) -> Snapshot:
-        return self._core.snapshot(self._claim.uptime_s)
+        """At most one for each step, so that a flood of questions costs little."""
+        self._view = self._view or self._core.snapshot(self._claim.uptime_s)
+        return self._view
 
     async def _search(self) -> None:
         while True:

@@ -46,4 +46,5 @@ class Enquiries:
             )
         slots = await in_thread(forecast(self._core, question.hours))
         message = f"The next {span(question.hours * HOUR)}, if the weather is fair"
+        message += " and its stop ended now" if self._core.memory.weather_stop else ""
         return Reply(id=query_id, accepted=True, message=message, forecast=slots)

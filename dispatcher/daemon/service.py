@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
 
-from dispatcher.bus.link import Connected, Delivery, Disconnected, Link
+from dispatcher.bus.link import Connected, Delivery, Disconnected, Dropped, Link
 from dispatcher.core.dispatcher import Dispatcher
 from dispatcher.core.events import Kind
 from dispatcher.core.log import event
@@ -18,14 +18,14 @@ from dispatcher.core.messages.base import Message
 from dispatcher.core.messages.dish import Ack, Result, Status
 from dispatcher.core.messages.operator import AskStatus, Query, Reload, Request
 from dispatcher.core.messages.views import Reply, Snapshot
-from dispatcher.core.notices import Notice, Remark
+from dispatcher.core.notices import Condition, Garbled, Notice, Remark
 from dispatcher.core.programme import Programme
 from dispatcher.core.shadow import Shadow
 from dispatcher.daemon import logs
 from dispatcher.daemon.background import in_thread
 from dispatcher.daemon.clock import Clock, SimulatorClock
 from dispatcher.daemon.loading import Files, Reloader
-from dispatcher.daemon.loop import Loop
+from dispatcher.daemon.loop import Loop, notice_of
 from dispatcher.daemon.rivals import HEARTBEAT_S, Claim
 from dispatcher.daemon.systemd import notify
 from dispatcher.errors import InputError
@@ -52,13 +52,13 @@ class Service:
         listen = (Status,) if shadow else (Status, Ack, Result, Request, Query, Snapshot)
         self._link = Link(self._files.settings.bus, "dispatcher", listen)
         self._loop: Loop | None = None
-        self._link_news: Connected | Disconnected | None = None
+        self._early: dict[type, Notice] = {}
         self._held_back: deque[Delivery] = deque(maxlen=_HELD_BACK)
         self._doing = f"Planning {len(self._files.catalog.sources)} sources"
 
     def reload(self, by: str) -> None:
-        self._held_back.append(Request(id=uuid.uuid4().hex, by=by, order=Reload()))
-        self._release()
+        """One that comes during the start waits for that to finish."""
+        self._reloader.ask(Request(id=uuid.uuid4().hex, by=by, order=Reload()))
 
     async def run(self) -> None:
         """Until cancelled."""
@@ -104,8 +104,8 @@ class Service:
         remarks = [Remark(Kind.DAEMON_START, starting), *self._files.remarks()]
         core = kind(programme, past, self._claim.instance, self._clock.now(), remarks)
         self._loop = Loop(core, writer, self._clock, self._claim, self._send)
-        if self._link_news:
-            self._loop.deliver(self._link_news, self._reloader)
+        for notice in self._early.values():
+            self._loop.tell(notice)
         return self._loop
 
     async def _wait_for(self, is_done: Callable[[], bool]) -> None:
@@ -126,7 +126,7 @@ class Service:
             match delivery := await self._link.receive():
                 case Snapshot():
                     self._claim.contest(delivery)
-                case Connected() | Disconnected():
+                case Connected() | Disconnected() | Dropped():
                     self._hear_link(delivery)
                 case Status():
                     self._admit(delivery)
@@ -137,14 +137,20 @@ class Service:
                     self._held_back.append(delivery)
             self._release()
 
-    def _hear_link(self, news: Connected | Disconnected) -> None:
-        self._link_news = news
+    def _hear_link(self, news: Connected | Disconnected | Dropped) -> None:
+        """Before there is a loop, keep the latest of each kind for it, and log what is amiss."""
         if isinstance(news, Connected):
             self._claim.connected()
+        notice = notice_of(news)
         if self._loop:
-            self._loop.deliver(news, self._reloader)
-        elif isinstance(news, Disconnected):
-            logs.write(event(Kind.BUS_DOWN, self._clock.now().utc, news.reason))
+            self._loop.tell(notice)
+            return
+        now = self._clock.now().utc
+        if isinstance(notice, Condition) and notice.problem:
+            logs.write(event(notice.kind, now, notice.problem))
+        elif isinstance(notice, Garbled) and Garbled not in self._early:
+            logs.write(event(Kind.MESSAGE_DROPPED, now, f"Dropped a message: {notice.reason}"))
+        self._early[type(notice)] = notice
 
     def _admit(self, status: Status) -> None:
         if status.simulator_speed is not None:
@@ -192,8 +198,8 @@ class Service:
             self._link.send(message)
 
     def _tell(self, notice: Notice) -> None:
-        assert self._loop is not None
-        self._loop.tell(notice)
+        if self._loop:
+            self._loop.tell(notice)
 
 
 def _first(error: BaseException) -> BaseException:

@@ -36,8 +36,11 @@ def drive(
     time: float,
     end: float,
     on_event: Callable[[Event], object] | None = None,
-) -> None:
-    """Pass messages between a core and a dish. Each search finishes before it is needed."""
+) -> float:
+    """Pass messages between a core and a dish, and return the time to go on from.
+
+    Each search finishes before its advice is needed, so a run can be repeated exactly.
+    """
     while time <= end:
         now = Moment(time, time)
         reports = dish.poll(time) or [dish.status(time)]
@@ -57,3 +60,4 @@ def drive(
             rest_until = core.state.rest_until
             wake = min(wake, time + _WATCH_S, rest_until if rest_until > time else wake)
         time = wake
+    return time

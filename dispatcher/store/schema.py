@@ -1,5 +1,6 @@
 """The database's format, and opening one without ever harming it."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -85,10 +86,11 @@ def explained(path: Path) -> Iterator[None]:
 
 def open_to_read(path: Path) -> sqlite3.Connection:
     """A connection that cannot write, to a database whose format this release knows."""
+    # With no writer there is no log file, and SQLite would fail for want of leave to make one.
+    at_rest = not Path(f"{path}-wal").exists() and not os.access(path.parent, os.W_OK)
+    uri = f"{path.absolute().as_uri()}?mode=ro&immutable={int(at_rest)}"
     with explained(path):
-        database = sqlite3.connect(
-            f"{path.absolute().as_uri()}?mode=ro", uri=True, check_same_thread=False
-        )
+        database = sqlite3.connect(uri, uri=True, check_same_thread=False)
         try:
             format_of(database, path)
         except BaseException:

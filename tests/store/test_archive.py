@@ -34,3 +34,12 @@ def test_reading_creates_nothing(tmp_path):
     with pytest.raises(NoHistoryError, match="no history"):
         Archive(tmp_path)
     assert not any(tmp_path.iterdir())
+
+
+def test_a_reader_needs_no_leave_to_write_in_the_directory(rig, monkeypatch):
+    rig.measure()
+    rig.kill()
+    files = set(rig.directory.iterdir())
+    monkeypatch.setattr("os.access", lambda *_: False)  # as root, no mode would deny it
+    assert len(rig.history()) == 3
+    assert set(rig.directory.iterdir()) == files
