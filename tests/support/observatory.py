@@ -135,7 +135,8 @@ class Observatory(ExitStack):
         self.daemon = self.run(self._journal.name, *flags, broker=broker, env=self.supervisor.env)
 
     def await_ready(self):
-        self.wait_for(lambda: "READY=1" in self.supervisor.news(), "the daemon to be ready")
+        """In a fresh checkout, this takes as long as compiling and planning do."""
+        self.wait_for(lambda: "READY=1" in self.supervisor.news(), "READY=1", timeout_s=600)
 
     def start_simulator(self, speed=SPEED):
         """The dish as `dispatcher sim-controller`."""

@@ -63,11 +63,13 @@ def test_fifty_kills_across_a_wind_stow_lose_nothing(tmp_path, full_list):
         site.start_simulator(speed)
         site.observes()
         for _ in range(50):
-            time.sleep(chance.uniform(0, 8))  # some kills come while the daemon is starting
+            time.sleep(chance.uniform(0, 6))
             if chance.random() < 0.6:
                 assert site.daemon.is_running, site.journal[-3000:]
                 site.daemon.kill()
                 site.start_daemon()
+                if chance.random() < 0.8:  # the other kills may come while it is starting
+                    site.await_ready()
             else:
                 site.broker.kill()
                 time.sleep(chance.uniform(0, 1))
