@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import openpyxl
 from astropy.table import Table
@@ -70,8 +71,8 @@ def _best_s(job: Callable[[], object], repeats: int = REPEATS) -> float:
 
 
 def _write_each_form(path: Path, sources: Sequence[Source]) -> Iterator[str]:
-    names = ["name", "ra_deg", "dec_deg", "flux_jy"]
-    rows = [[s.name, s.ra_deg, s.dec_deg, s.flux_jy] for s in sources]
+    names: list[Any] = ["name", "ra_deg", "dec_deg", "flux_jy"]
+    rows: list[list[Any]] = [[s.name, s.ra_deg, s.dec_deg, s.flux_jy] for s in sources]
     for form, writer in (("FITS", "fits"), ("VOTable", "votable"), ("ECSV", "ascii.ecsv")):
         Table(rows=rows, names=names).write(path, format=writer, overwrite=True)
         yield form
