@@ -80,7 +80,7 @@ def plan_lines(found: Survey) -> Iterator[str]:
         yield printable(f"In no region: {name}: {why}")
     planned = counted(len(found.rehearsal.record.sources), "source")
     yield f"{planned} in {counted(len(found.tours), 'region')}."
-    yield found.rehearsal.verdict
+    yield printable(found.rehearsal.verdict)
 
 
 def plan_page(found: Survey, origin: str) -> str:

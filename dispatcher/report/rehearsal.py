@@ -20,6 +20,7 @@ START = 1804118400.0  # any date would do, and a fixed one gives the same verdic
 _CADENCES = 3
 _LONGEST_CADENCE_S = 14 * DAY  # longer ones would take minutes to try
 _SLACK = 1.02  # a region is seldom visited at the very minute that it falls due
+_WELL_SHORT = 1.25
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def rehearse(plan: Plan, settings: Settings, progress: Callable[[int, int], None
 
 def _judge(record: Record, tested: list[str], load: float) -> tuple[bool, str]:
     length_s = record.end - record.start
-    demand = f"It asks for about {load:.0%} of the dish's time"
+    demand = f"The list asks for about {load:.0%} of the dish's time"
     trial = f"{span(length_s)} of simulated clear weather"
     if not tested:
         fits = load <= 1
@@ -62,13 +63,17 @@ def _judge(record: Record, tested: list[str], load: float) -> tuple[bool, str]:
     if short := sum(not record.gaps_s(name) for name in tested):
         missed = f"{counted(short, 'source')} did not get a second measurement"
         return False, f"{_opening(False)} {demand}, and in {trial} {missed}."
-    pace = fmean(fmean(record.gaps_s(name)) / record.cadence_s[name] for name in tested)
+    paces = {name: fmean(record.gaps_s(name)) / record.cadence_s[name] for name in tested}
+    pace = fmean(paces.values())
+    slow = sum(own > _WELL_SHORT for own in paces.values())
+    slowest = max(paces, key=paces.__getitem__)
+    stragglers = f" {counted(slow, 'source')} fell well short, such as {slowest}." if slow else ""
     fits = pace <= _SLACK
     shared_s = {record.cadence_s[name] for name in tested}
     mean = f", or {span(pace * shared_s.pop())}" if len(shared_s) == 1 else ""
     return fits, (
         f"{_opening(fits)} In {trial}, the mean time between measurements was "
-        f"{pace:.0%} of the cadence{mean}. {demand}."
+        f"{pace:.0%} of the cadence{mean}.{stragglers} {demand}."
     )
 
 

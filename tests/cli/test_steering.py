@@ -7,20 +7,14 @@ import urllib.error
 import urllib.request
 
 import pytest
-from typer.testing import CliRunner
 
-from dispatcher.cli.app import app
 from dispatcher.errors import DispatcherError
 from dispatcher.text.iso import DAY, HOUR, iso
 from tests.support.observatory import QUICK, REAL_LIST, START, Observatory
 from tests.support.processes import Process, dispatcher, wait_for
 from tests.support.real_data import needs_real_data
-from tests.support.records import exported
-from tests.support.skies import BUSY, write_list
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+from tests.support.records import exported, listed, run
+from tests.support.skies import BUSY
 
 
 class Seat:
@@ -52,17 +46,20 @@ class Seat:
         self.site.wait_for(lambda: self.get("healthz").get("state") == state, f"{state} on the web")
 
 
-@pytest.mark.parametrize("sky", ["small", pytest.param("real", marks=needs_real_data)])
+@pytest.mark.parametrize(
+    "sky", ["small", pytest.param("real", marks=[needs_real_data, pytest.mark.soak])]
+)
 def test_a_night_with_a_wind_stop_and_a_restart(tmp_path, sky):
-    catalog = write_list(tmp_path / "list.csv", BUSY)
+    catalog = listed(tmp_path / "list.csv", BUSY)
     if sky == "real":
         catalog.write_bytes(REAL_LIST.read_bytes())
     with Observatory(tmp_path, catalog, QUICK + 'policy = "south-first"\n') as site:
         site.start_daemon()
         seat = Seat(site)
         site.await_ready()
-        site.set_wind((0, 2), (HOUR, 15), (2 * HOUR, 2))
-        site.start_simulator()
+        site.start_tamed_dish()
+        site.logs("scan.done")
+        site.dish.do(site.dish.blow, [(0, 15), (HOUR, 2)])
         site.logs("weather.stop", "weather.resume")
         site.observes()
         ask_and_order(seat)
@@ -108,7 +105,7 @@ def restart_while_paused(seat):
 
 def reload(seat, catalog):
     good = catalog.read_text()
-    catalog.write_text(good + "Bad,10,91,1,target\n")
+    catalog.write_text("name,ra_deg,dec_deg\nBad,10,91\n")
     with pytest.raises(DispatcherError, match="91"):
         seat("reload")
     assert "reload.failed" in seat("status")
@@ -125,9 +122,9 @@ def look_back(seat, out):
     assert "Flux scan of GRB 1" in run("events", *state, "--source", "grb1")
     run("report", *state, "--out", out)
     assert "1 stop took" in out.read_text()
-    listed = seat.get("api/history")["sources"]
-    assert {row["name"] for row in exported(out.read_text())} <= {s["name"] for s in listed}
-    assert any(source["measured_at"] for source in listed)
+    mapped = seat.get("api/history")["sources"]
+    assert {row["name"] for row in exported(out.read_text())} <= {s["name"] for s in mapped}
+    assert any(source["measured_at"] for source in mapped)
 
 
 def test_with_no_broker_a_command_says_so_and_prints_no_data():

@@ -5,14 +5,11 @@ import re
 from dataclasses import replace
 
 import pytest
-from typer.testing import CliRunner
 
 from dispatcher.catalog import Source
-from dispatcher.catalog.export import write_sources
-from dispatcher.cli.app import app
 from dispatcher.errors import DispatcherError
 from dispatcher.text.iso import iso
-from tests.support.records import embedded, exported
+from tests.support.records import embedded, exported, listed, run
 from tests.support.seat import MARKUP, SCANS, write_history
 from tests.support.skies import C286, MARCH, cluster
 
@@ -25,14 +22,11 @@ SKY = (
 )
 
 
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-
-
-def listed(path, sources):
-    with path.open("w", encoding="utf-8", newline="") as file:
-        write_sources(file, sources)
-    return path
+def planned(directory, sources, *flags):
+    config = directory / "settings.toml"
+    config.write_text('[schedule]\npolicy = "south-first"\nregions = "healpix"\ncadence_days = 1\n')
+    catalog = listed(directory / "list.csv", sources)
+    return run("plan", "--catalog", catalog, "--config", config, *flags)
 
 
 def headline(page, name):
@@ -112,8 +106,7 @@ def test_a_report_that_cannot_be_made_says_why_and_harms_nothing(simulated, tmp_
 
 
 def test_a_plan_shows_every_source_once_and_says_that_a_light_list_fits(tmp_path):
-    catalog = listed(tmp_path / "list.csv", SKY)
-    text = run("plan", "--catalog", catalog, "--out", tmp_path / "plan.html").stdout
+    text = planned(tmp_path, SKY, "--out", tmp_path / "plan.html")
     assert "In no region: South" in text
     assert "The list fits its cadence." in text
     page = (tmp_path / "plan.html").read_text()
@@ -130,18 +123,20 @@ def test_a_plan_shows_every_source_once_and_says_that_a_light_list_fits(tmp_path
     ],
 )
 def test_the_verdict_comes_from_the_sky_and_not_only_from_the_load(tmp_path, sources, verdict):
-    config = tmp_path / "settings.toml"
-    config.write_text('[schedule]\npolicy = "south-first"\n')
-    catalog = listed(tmp_path / "list.csv", [*sources, C286])
-    assert verdict in run("plan", "--catalog", catalog, "--config", config).stdout
+    assert verdict in planned(tmp_path, [*sources, C286])
+
+
+def test_a_few_stragglers_are_not_hidden_by_the_mean(tmp_path):
+    sources = [*cluster("Easy", 150, 86, 30), Source("Hard", 100, -15, 1.0, cadence_days=0.5), C286]
+    assert "1 source fell well short, such as Hard" in planned(tmp_path, sources)
 
 
 def test_events_are_lines_or_json(tmp_path):
     state = "--state-dir", write_history(tmp_path, scans=SCANS)
-    assert run("events", *state, "--kind", "weather", "--limit", 1).stdout == (
+    assert run("events", *state, "--kind", "weather", "--limit", 1) == (
         "2027-03-01 10:00:00  info     weather.resume        Calm again\n"
     )
-    [line] = run("events", *state, "--level", "alarm", "--json").stdout.splitlines()
+    [line] = run("events", *state, "--level", "alarm", "--json").splitlines()
     assert json.loads(line)["source"] == MARKUP
     with pytest.raises(DispatcherError, match="--follow --broker"):
         run("events", "--state-dir", tmp_path / "elsewhere")

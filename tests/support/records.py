@@ -1,13 +1,28 @@
-"""Periods of observing for the reports, and reading a report back."""
+"""Running a command, making periods of observing, and reading a report back."""
 
 import base64
 import csv
 import io
 import re
 
+from typer.testing import CliRunner
+
+from dispatcher.catalog.export import write_sources
+from dispatcher.cli.app import app
 from dispatcher.core.scan import Scan
 from dispatcher.report.record import Record
 from dispatcher.settings import Settings
+
+
+def run(*arguments):
+    """A command's standard output. It runs in this process, so its errors are raised."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+
+
+def listed(path, sources):
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_sources(file, sources)
+    return path
 
 
 def record(sources, scans, start, end, **more):

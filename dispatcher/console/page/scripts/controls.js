@@ -50,7 +50,8 @@ async function send() {
   byId("send").disabled = true;
   report("Asking the dispatcher…");
   const reply = await post(action, given, token).catch(() => ({ message: NO_ANSWER }));
-  report(reply.message, !reply.accepted);
+  const hint = reply.suggestions?.length ? `\nDid you mean ${reply.suggestions.join(" or ")}?` : "";
+  report(reply.message + hint, !reply.accepted);
   byId("send").disabled = Boolean(reply.accepted);
   byId(reply.accepted ? "dismiss" : "send").focus();
   if (!reply.accepted) return;
