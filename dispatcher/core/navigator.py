@@ -11,7 +11,7 @@ from dispatcher.core.programme import Programme
 from dispatcher.core.state import State
 from dispatcher.core.views import decision_view
 from dispatcher.core.visit import OPPORTUNITY, OpenVisit, Stance, Step
-from dispatcher.policy.interface import Advice, Decision
+from dispatcher.policy.interface import Decision
 from dispatcher.sky.ephemeris import Position
 from dispatcher.text.iso import MINUTE, clock_time, iso
 
@@ -25,20 +25,18 @@ class Navigator:
     def __init__(self, state: State) -> None:
         self._state = state
         self._ticket = 0
-        self._advice: Advice | None = None
 
     def advised(self, notice: Advised) -> None:
         if notice.error:
             message = f"The look-ahead failed, so the plain rule decides next: {notice.error}"
             self._state.log.note(Kind.SEARCH_FAILED, message)
         elif notice.ticket == self._ticket:
-            self._advice = notice.advice
+            self._state.advice = notice.advice
 
     def adopt(self, programme: Programme) -> None:
         """Carry the open visit over to a new list."""
         state = self._state
         self._ticket += 1
-        self._advice = None
         state.adopt(programme)
         wished = {wish.source.name: wish.source for wish in state.memory.orders.opportunities}
 
@@ -69,7 +67,7 @@ class Navigator:
     def decide(self, position: Position) -> Decision | None:
         """Ask the policy. A bug in it raises an alarm, and it is asked again with no advice."""
         state = self._state
-        advice, self._advice = self._advice, None
+        advice, state.advice = state.advice, None
         self._ticket += 1
         try:
             decision = state.programme.policy.decide(state.situation(position, advice))

@@ -45,6 +45,8 @@ class State:
     def adopt(self, programme: Programme) -> None:
         self.programme = programme
         self.settings = programme.settings
+        self.advice: Advice | None = None
+        """From the last decision's search, once that has ended."""
         self.measured_at: Floats = np.array(
             [self.measured_by_name.get(source.name, -math.inf) for source in programme.sources]
         )

@@ -66,7 +66,7 @@ def _expected(state: State, source: Source, region: str | None, due: float) -> f
     backoff = state.memory.setbacks.held.get(source.name)
     free = max(time, backoff.until) if backoff else time
     worthwhile = max(free, due - source.cadence_s(state.settings) / 2)
-    decision = state.decision
+    decision = None if source.is_calibrator else state.decision  # other regions point on those
     for slot in decision.upcoming[bool(decision.visit) :] if decision else ():
         barred = orders.open_maintenance(slot.start) or mount.covering_body(source, slot.start)
         if slot.region == region and slot.start >= worthwhile and not barred:

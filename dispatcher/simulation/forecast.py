@@ -17,7 +17,7 @@ def forecast(core: Dispatcher, hours: float) -> Callable[[], tuple[Slot, ...]]:
     """Copy a core's state now. The work that is returned can then run in any thread."""
     programme, status, flight = core.state.programme, core.state.contact.status, core.memory.flight
     now, end = core.state.now.utc, core.state.now.utc + hours * HOUR
-    past, start = core.outlook()
+    (past, start), advice = core.outlook(), core.state.advice
     position = Position(status.az_deg, status.el_deg) if status else programme.mount.stow
     slots: list[Slot] = []
     if flight:
@@ -37,7 +37,9 @@ def forecast(core: Dispatcher, hours: float) -> Callable[[], tuple[Slot, ...]]:
     def work() -> tuple[Slot, ...]:
         dish = SimulatedDish(programme.settings, start, boot_id=past.memory.boot_id)
         dish.left_at(position, start)
-        drive(Dispatcher(programme, past, "forecast", Moment(start, start)), dish, start, end, note)
+        double = Dispatcher(programme, past, "forecast", Moment(start, start))
+        double.state.advice = advice
+        drive(double, dish, start, end, note)
         return tuple(slot for slot in slots if slot.end > slot.start)
 
     return work

@@ -7,8 +7,9 @@ from dispatcher.text.iso import HOUR
 from tests.support.skies import BUSY
 
 
-def test_in_fair_weather_the_forecast_comes_true_and_changes_nothing(make_rig):
-    rig = make_rig(BUSY)
+@pytest.mark.parametrize("policy", ["south-first", "lookahead"])
+def test_in_fair_weather_the_forecast_comes_true_and_changes_nothing(make_rig, policy):
+    rig = make_rig(BUSY, policy=policy)
     rig.measure(2)
     rig.run_to_mid_scan()
     memory, done = MEMORY.dump_json(rig.core.memory), len(rig.measured)
