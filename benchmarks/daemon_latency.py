@@ -6,6 +6,7 @@ write to disk, are included.
 """
 
 import asyncio
+import os
 import re
 import sqlite3
 import sys
@@ -79,6 +80,7 @@ def measure(catalog: Path) -> list[tuple[str, float, str]]:
         for policy in ("lookahead", "south-first"):
             _forget_history(scratch / "state")
             runs[policy] = asyncio.run(_run(scratch, catalog, policy, REPLIES))
+        syncs_s = _syncs_s(scratch / "probe")
         _forget_history(scratch / "state")
         _invent_ten_years(scratch / "state", catalog)
         aged = asyncio.run(_run(scratch, catalog, "lookahead", replies=0))
@@ -87,8 +89,16 @@ def measure(catalog: Path) -> list[tuple[str, float, str]]:
         ("later start, to the first command", runs["lookahead"].start_s, "s"),
         ("start with ten years of history", aged.start_s, "s"),
         *(
-            (f"result to next command, {policy}, p{rank}", _percentile_ms(run, rank), "ms")
+            (
+                f"result to next command, {policy}, p{rank}",
+                _percentile_ms(run.replies_s, rank),
+                "ms",
+            )
             for policy, run in runs.items()
+            for rank in (50, 99)
+        ),
+        *(
+            (f"this disk's fsync, p{rank}", _percentile_ms(syncs_s, rank), "ms")
             for rank in (50, 99)
         ),
         ("daemon's peak memory, first start", first.peak_mb, "MB"),
@@ -144,8 +154,20 @@ def _invent_ten_years(state: Path, catalog: Path) -> None:
         )
 
 
-def _percentile_ms(run: Run, rank: int) -> float:
-    return float(np.percentile(run.replies_s, rank)) * 1000
+def _syncs_s(path: Path) -> list[float]:
+    """No reply can be quicker than this, since a command is on disk before it is sent."""
+    times_s = []
+    with path.open("wb", buffering=0) as file:
+        for _ in range(REPLIES):
+            began = time.perf_counter()
+            file.write(bytes(16384))
+            os.fsync(file.fileno())
+            times_s.append(time.perf_counter() - began)
+    return times_s
+
+
+def _percentile_ms(times_s: list[float], rank: int) -> float:
+    return float(np.percentile(times_s, rank)) * 1000
 
 
 def _peak_mb(process: Process) -> float:
