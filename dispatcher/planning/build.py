@@ -102,7 +102,7 @@ class _Planner:
     def _name(self, group: Group) -> str:
         """A calibrator's own name, or the centre's hours, minutes and degrees: ``R1230+45``."""
         if self.rules.calibrator[group.members[0]]:
-            return self.sources[group.members[0]].name
+            return self.sources[int(group.members[0])].name
         ra_deg, dec_deg = lon_lat_deg(self.rules.vectors[group.members].mean(axis=0))
         hours, minutes = divmod(round(float(ra_deg) * 4) % MINUTES, 60)
         return f"R{hours:02}{minutes:02}{round(float(dec_deg)):+03}"

@@ -13,7 +13,7 @@ from dispatcher.planning.compiled import Ints, allocating, compiled, inner
 from dispatcher.planning.moves import below, copy_run, tolerance
 from dispatcher.planning.track import Dish, Outset, Walk, locate, walk
 from dispatcher.sky.ephemeris import Position
-from dispatcher.sky.geometry import Floats
+from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, Floats
 from dispatcher.sky.slew import slew_s
 
 EXACT_BELOW = 10
@@ -34,8 +34,8 @@ class Effort(NamedTuple):
 
 
 AFRESH = Effort(4, 400, 0.3)
-FROM_NEIGHBOUR = Effort(2, 300, 0.15)
-POLISH = Effort(1, 150, 0.08)
+FROM_NEIGHBOUR = Effort(2, 300, 0.3)
+POLISH = Effort(1, 100, 0.07)
 
 
 def best_order(
@@ -86,14 +86,15 @@ def step_costs(
     for step in range(1, size):
         end_az, end_el = np.empty(size), np.empty(size)
         for goal in range(size):
-            az, el, outside_deg = locate(dish, field, goal, outset, path.arrives_s[step])
+            az, el, before_deg = locate(dish, field, goal, outset, path.arrives_s[step])
             end_az[goal], end_el[goal], after_deg = locate(
                 dish, field, goal, outset, path.ends_s[step]
             )
-            early_deg = locate(dish, field, goal, outset, path.arrives_s[step] - _DRIFT_S)[2]
-            late_s = path.ends_s[step] + outset.slack_s + _DRIFT_S
-            late_deg = locate(dish, field, goal, outset, late_s)[2]
-            outside_deg = max(max(outside_deg, after_deg), max(early_deg, late_deg))
+            outside_deg = max(before_deg, after_deg)
+            if outside_deg > -(outset.slack_s + _DRIFT_S) * SIDEREAL_DEG_PER_S:
+                late_s = path.ends_s[step] + outset.slack_s + _DRIFT_S
+                for time_s in (path.arrives_s[step] - _DRIFT_S, late_s):
+                    outside_deg = max(outside_deg, locate(dish, field, goal, outset, time_s)[2])
             extra_s = _UNLAWFUL_S * (1 + outside_deg) if outside_deg > 0 else 0.0
             if step == size - 1 and not np.isnan(then_az):
                 extra_s += slew_s(dish.drives, then_az - end_az[goal], then_el - end_el[goal])

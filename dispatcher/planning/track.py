@@ -92,7 +92,7 @@ def field_of(sources: Sequence[Source], settings: Settings) -> Floats:
 def locate(
     dish: Dish, field: Floats, row: int, outset: Outset, time_s: float
 ) -> tuple[float, float, float]:
-    """A source's mount azimuth and elevation, and how many degrees it is outside the limits."""
+    """A source's mount azimuth and elevation, and its degrees outside the limits (or −inside)."""
     hour_angle_deg = outset.lst_deg + time_s * SIDEREAL_DEG_PER_S - field[row, 0]
     sky_az_deg, el_deg = horizontal(hour_angle_deg, field[row, 1], dish.latitude_deg)
     az_deg = nearest_turn(sky_az_deg, outset.az_deg)
@@ -101,7 +101,7 @@ def locate(
         max(lowest_deg - el_deg, el_deg - dish.el_max_deg),
         max(dish.az_min_deg - az_deg, az_deg - dish.az_max_deg),
     )
-    return az_deg, el_deg, max(0.0, outside_deg + dish.margin_deg)
+    return az_deg, el_deg, outside_deg + dish.margin_deg
 
 
 @inner
@@ -117,14 +117,15 @@ def stays_within(
 
 
 @inner
-def _arrival_s(
+def arrival_s(
     dish: Dish, field: Floats, row: int, outset: Outset, time_s: float, az: float, el: float
 ) -> float:
-    arrival_s = time_s + 30.0
+    """When the dish, leaving a position at a time, comes on to a moving source."""
+    guess_s = time_s + 30.0
     for _ in range(2):
-        goal_az, goal_el, _ = locate(dish, field, row, outset, arrival_s)
-        arrival_s = time_s + slew_s(dish.drives, goal_az - az, goal_el - el)
-    return arrival_s
+        goal_az, goal_el, _ = locate(dish, field, row, outset, guess_s)
+        guess_s = time_s + slew_s(dish.drives, goal_az - az, goal_el - el)
+    return guess_s
 
 
 @compiled
@@ -137,7 +138,7 @@ def walk(dish: Dish, field: Floats, order: Ints, outset: Outset) -> Walk:
     for step in range(len(order)):
         row = order[step]
         if step > 0:
-            time_s = arrives_s[step] = _arrival_s(dish, field, row, outset, time_s, az, el)
+            time_s = arrives_s[step] = arrival_s(dish, field, row, outset, time_s, az, el)
         if step > 0 or outset.measures_pointing:
             if time_s > diode_due_s:
                 time_s += dish.diode_s

@@ -158,7 +158,7 @@ class Surveyor:
         measured_at, interval_s = situation.measured_at, self.demand.interval_s
         age_s = situation.time - np.where(np.isneginf(measured_at), situation.began_at, measured_at)
         # Weeks behind the Sun are no reason to drop everything for each source that emerges.
-        excused = self._cover.by_the_sun(situation.time) & (age_s > 2 * interval_s)
+        excused = self._cover.in_sun_wake(situation.time) & (age_s > interval_s + 3 * DAY)
         since_s: Floats = -np.clip(
             age_s, 0.0, np.where(excused, _EXCUSED * interval_s, self._oldest_s)
         )

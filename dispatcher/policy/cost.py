@@ -25,8 +25,10 @@ from dispatcher.text.iso import DAY
 
 TERMS = ("slewing", "waiting", "observing", "lateness", "tight windows", "left over", "first pass")
 
-# A source that is late by a share x of its interval costs x * (_LATE_S + x * _VERY_LATE_S).
-_LATE_S, _VERY_LATE_S = 300.0, 900.0
+# Late by a share x of its interval, each source costs 300x + 900x², and its cohort 6000x³ more,
+# so that before long even one straggler is worth a pointing of its own.
+_LINEAR_S, _SQUARE_S, _CUBE_S = 300.0, 900.0, 6000.0
+_COVERED_S = 1.25 * DAY  # the usual wait for a source that the Moon keeps out of a visit
 _SAFE_S = 240.0  # a visit that starts any nearer to the end of its window might miss it
 _SOON = 8.0  # how much more a risk matters in the next visit than in a distant one
 _UNDONE = 2.0  # work left undone costs more than doing it
@@ -53,31 +55,32 @@ def opening_tally(board: Board) -> Tally:
 
 
 @inner
-def _lateness_s(cohort: Records, gap_s: float) -> float:
+def _lateness_s(cohort: Records, gap_s: float, share: float) -> float:
     if gap_s <= cohort.interval_s:
         return 0.0
     overdue = gap_s / cohort.interval_s - 1
-    return float(cohort.stake * overdue * (_LATE_S + _VERY_LATE_S * overdue))
+    each_s = overdue * (_LINEAR_S + _SQUARE_S * overdue)
+    return float(share * cohort.stake * each_s + cohort.priority * _CUBE_S * overdue**3)
 
 
 @inner
 def _measure(board: Board, last_s: Floats, region: int, trial: Trial) -> tuple[float, bool]:
-    """`trial.make_visit`, also giving the lateness that it ends, and whether it is a first visit."""
+    """`trial.make_visit`, which also gives the lateness ended, and if any of it was new."""
     late_s, is_first, time_s = 0.0, False, measured_s(board, trial)
     for number in range(board.regions[region].first, board.regions[region].stop):
         served = served_share(board, last_s, number, trial.start_s)
         if served > 0:
             cohort = board.cohorts[number]
             gap_s = time_s - last_s[number]
-            late_s += served * _lateness_s(cohort, gap_s)
-            if served < 1:  # the covered ones wait for a day or so, and may need their own pointing
-                late_s += (1 - served) * _lateness_s(cohort, gap_s + DAY) + board.pointing_s / 2
+            late_s += _lateness_s(cohort, gap_s, served)
+            if served < 1:  # the rest may well need a pointing of their own
+                late_s += _lateness_s(cohort, gap_s + _COVERED_S, 1 - served) + board.pointing_s / 2
             is_first |= cohort.in_first_pass and last_s[number] == cohort.since_s
             last_s[number] = time_s
     number = calibrator_of(board, region, trial.start_s)
     if number >= 0:
         time_s = trial.start_s + board.pointing_s
-        late_s += _lateness_s(board.cohorts[number], time_s - last_s[number])
+        late_s += _lateness_s(board.cohorts[number], time_s - last_s[number], 1.0)
         last_s[number] = time_s
     return late_s, is_first
 
@@ -113,10 +116,11 @@ def closing_s(board: Board, last_s: Floats, tally: Tally) -> tuple[float, float]
     for number in range(len(last_s)):
         cohort = board.cohorts[number]
         if last_s[number] != cohort.since_s:
-            left_s += _lateness_s(cohort, tally.time_s - last_s[number])
+            left_s += _lateness_s(cohort, tally.time_s - last_s[number], 1.0)
         elif cohort.is_wanted:
             work_s = board.regions[cohort.region].quickest_s * cohort.share + board.pointing_s
-            left_s += _UNDONE * work_s + _lateness_s(cohort, HORIZON_S + DAY / 2 - cohort.since_s)
+            gap_s = HORIZON_S + DAY / 2 - cohort.since_s
+            left_s += _UNDONE * work_s + _lateness_s(cohort, gap_s, 1.0)
             if cohort.in_first_pass:
                 first_pass_s = HORIZON_S
     return left_s, _FIRST_PASS * first_pass_s

@@ -15,7 +15,7 @@ SLOT_S = 2 * HOUR
 
 _SLOTS_A_DAY = round(DAY / SLOT_S)
 _MARGIN_DEG = 0.1
-_WAKE_DEG = 4.0
+_WAKE_DEG = 3.0
 
 
 class Cover:
@@ -34,22 +34,23 @@ class Cover:
         shares: Floats = 1 - covered[:, first : first + slots] / cohorts["size"][:, None]
         return shares
 
-    def by_the_sun(self, now: float) -> Flags:
-        """The sources that the Sun covers, or did within the last few days, or soon will."""
+    def in_sun_wake(self, now: float) -> Flags:
+        """The sources that the Sun is leaving, or left within the last few days."""
         return self._day(int(now // DAY))[2]
 
     def _work_out(self, day: int) -> tuple[Ints, Flags, Flags]:
-        """The sources covered on a day, the slots in which each is, and `by_the_sun`."""
+        """The sources covered on a day, the slots in which each is, and `in_sun_wake`."""
         edges = np.zeros((len(self._vectors), _SLOTS_A_DAY + 1), dtype=bool)
-        by_the_sun = np.zeros(len(self._vectors), dtype=bool)
+        in_wake = np.zeros(len(self._vectors), dtype=bool)
         for body in BODIES:
             if limit_deg := self._mount.keep_out_deg[body]:
                 cosines = self._vectors @ self._track(body, day).T
                 edges |= cosines > np.cos(np.radians(limit_deg + _MARGIN_DEG))
                 if body == "sun":
-                    by_the_sun = cosines[:, 0] > np.cos(np.radians(limit_deg + _WAKE_DEG))
+                    is_near = cosines[:, 0] > np.cos(np.radians(limit_deg + _WAKE_DEG))
+                    in_wake = is_near & (cosines[:, -1] < cosines[:, 0])
         sources = np.flatnonzero(edges.any(axis=1))
-        return sources, edges[sources, :-1] | edges[sources, 1:], by_the_sun
+        return sources, edges[sources, :-1] | edges[sources, 1:], in_wake
 
     def _track(self, body: Body, day: int) -> Floats:
         """A body's directions at the slots' edges, carried back from the date's frame to ICRS."""

@@ -25,6 +25,8 @@ NAME = "fixed-cycle"
 
 _LATEST_S = 20 * MINUTE  # a visit that cannot start within this of its time is dropped
 _LONGEST_S = 60 * DAY
+_TERMS = ("behind time",)
+_VETO = "not its turn"
 
 
 class Cycle(NamedTuple):
@@ -74,6 +76,6 @@ def _rank(cycle: Cycle, phase_s: float, board: Board) -> Ranking:
             start_s = first_trial(board, region).start_s
             if start_s <= slot_s + _LATEST_S:
                 behind_s = np.array([[start_s - slot_s]])
-                return Ranking(np.roll(order, -step), order[[step]], ("behind time",), behind_s)
+                return Ranking(np.roll(order, -step), order[[step]], _TERMS, behind_s, _VETO)
             opens_s[region] = opened_s
     return Ranking(order[:0], order[:0], (), np.zeros((0, 0)))

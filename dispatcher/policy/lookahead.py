@@ -26,7 +26,7 @@ NAME = "lookahead"
 # Each is so many moves for each visit in the order, and the temperature to start from.
 _AFRESH = (1500, 1200.0)
 _UPSET = (600, 900.0)
-_ROUTINE = (250, 500.0)
+_ROUTINE = (200, 500.0)
 _MENDING = (5, 50.0)
 
 _ON_TIME_S = 10 * MINUTE

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.planning.compiled import Ints
+from dispatcher.planning.compiled import Flags, Ints
 from dispatcher.planning.plan import Plan
 from dispatcher.policy.board import HORIZON_S, Board, Surveyor, ready_now_s
 from dispatcher.policy.interface import Decision, Expected, Score, Situation
@@ -36,6 +36,8 @@ class Ranking(NamedTuple):
     term_names: tuple[str, ...]
     terms_s: Floats
     """``terms_s[candidate, term]``."""
+    otherwise: str = "outside the limits"
+    """Why a region with something to measure was no candidate."""
 
 
 class Outcome(NamedTuple):
@@ -82,14 +84,13 @@ class Decider:
                 rule,
                 visit=None,
                 idle_until=situation.time + wait_s,
+                scores=self._scores(ranking),
                 vetoes=self._vetoes(board, ranking, refusals),
                 upcoming=self._upcoming(ranking.order, steps, situation.time),
             )
             if wait_s or made is None:
                 return Outcome(decision, ranking.order, situation)
-            decision = replace(
-                decision, visit=made.visit, idle_until=None, scores=self._scores(ranking)
-            )
+            decision = replace(decision, visit=made.visit, idle_until=None)
             return Outcome(decision, ranking.order[1:], _after(situation, made))
         decision = Decision(rule, None, vetoes=self._vetoes(board, ranking, refusals))
         return Outcome(decision, ranking.order, situation)
@@ -97,7 +98,8 @@ class Decider:
     def _due(self, board: Board, cohort_of: Ints, region: int, trial: Trial) -> Ints:
         members = np.array(self.plan.regions[region].members)
         members = members[cohort_of[members] >= 0]
-        return members[ready_now_s(board.cohorts)[cohort_of[members]] <= trial.start_s]
+        due: Ints = members[ready_now_s(board.cohorts)[cohort_of[members]] <= trial.start_s]
+        return due
 
     def _scores(self, ranking: Ranking) -> tuple[Score, ...]:
         return tuple(
@@ -113,12 +115,14 @@ class Decider:
         """Each reason overrides those before it."""
         cohorts = board.cohorts
 
-        def regions_without(flags: np.ndarray) -> np.ndarray:
-            return np.bincount(cohorts["region"][flags], minlength=len(self._names)) == 0
+        def regions_without(flags: Flags) -> Flags:
+            found = np.zeros(len(self._names), dtype=bool)
+            found[cohorts["region"][flags]] = True
+            return ~found
 
         due = cohorts["is_new"] | (cohorts["since_s"] + cohorts["rest_s"] <= 0)
         free = due & (cohorts["held_s"] == 0)
-        reasons = np.full(len(self._names), "outside the limits", dtype=object)
+        reasons = np.full(len(self._names), ranking.otherwise, dtype=object)
         reasons[board.regions["opens_s"] > 0] = "no usable pointing source"
         reasons[regions_without(free & (board.clear[:, 0] > 0))] = "too near the Sun or Moon"
         reasons[regions_without(free)] = "held back"

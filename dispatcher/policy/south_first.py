@@ -35,7 +35,7 @@ _NORTH_S_PER_DEG = 10.0
 _AGE_S = 1500.0  # what it is worth to be just due; it grows with the cube of age
 _MOST_URGENT = 30.0
 _CALIBRATOR_S = 2 * _MOST_URGENT * _AGE_S  # a calibrator that is due outranks any target
-_CALIBRATOR_DUE = 0.93
+_CALIBRATOR_DUE, _CALIBRATOR_FIRST_DUE = 0.93, 0.2
 _LONG_SLEW_S = 2000.0
 
 
@@ -125,7 +125,7 @@ def _terms_s(
         age = (trial.start_s - last_s[number]) / cohort.interval_s
         is_ready = ready_s(cohort, last_s[number]) <= trial.start_s
         is_first = cohort.is_new and last_s[number] == cohort.since_s
-        if is_ready and (age > _CALIBRATOR_DUE or (is_first and age > 0.5)):
+        if is_ready and (age > _CALIBRATOR_DUE or (is_first and age > _CALIBRATOR_FIRST_DUE)):
             calibrator_s = -_CALIBRATOR_S
     return (
         trial.slew_s,

@@ -15,7 +15,7 @@ from dispatcher.sky.geometry import Floats
 from dispatcher.sky.slew import slew_s
 
 LEEWAY = 90
-"""A later visit of an order may miss its window by so many minutes, to be mended nearer the time."""
+"""Minutes by which a later visit of an order may miss its window; there is time to mend that."""
 
 
 class Whereabouts(NamedTuple):

@@ -83,7 +83,9 @@ class VisitMaker:
     def _is_clear(self, sources: Ints, start: float, end: float) -> Flags:
         """Which sources stay away from the Sun and Moon throughout a span."""
         ephemeris = self.mount.ephemeris
-        vectors = unit_vectors(*ephemeris.places(*self.field[sources, :2].T, start))
+        vectors = unit_vectors(
+            *ephemeris.places(self.field[sources, 0], self.field[sources, 1], start)
+        )
         clear = np.ones(len(sources), dtype=bool)
         for body in BODIES:
             if limit_deg := self.mount.keep_out_deg[body]:
@@ -96,7 +98,7 @@ class VisitMaker:
         others = np.setdiff1d(np.intersect1d(region.members, free), wanted)
         age_s, interval_s = situation.time - situation.measured_at[others], self.interval_s[others]
         next_visit_s = 0.9 * self.interval_s[wanted].min()
-        riders = others[(age_s > _FRESH * interval_s) & (age_s + next_visit_s > interval_s)]
+        riders: Ints = others[(age_s > _FRESH * interval_s) & (age_s + next_visit_s > interval_s)]
         return riders if len(riders) <= len(wanted) else riders[:0]
 
     def _pointings(self, region: Region, wanted: Ints, free: Ints, situation: Situation) -> Ints:
@@ -109,7 +111,8 @@ class VisitMaker:
         ]
         served = rules.serves(choices, wanted).sum(axis=1)
         ranking = np.lexsort((-served, ~rules.bright[choices]))
-        return choices[ranking[served[ranking] > 0]]
+        able: Ints = choices[ranking[served[ranking] > 0]]
+        return able
 
     def _approaches(self, pointing: int, situation: Situation) -> Iterator[Approach]:
         """The lawful ways on to a pointing source, nearest wrap first."""

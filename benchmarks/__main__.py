@@ -1,0 +1,61 @@
+"""Every measurement of speed and memory, as one Markdown table: ``python -m benchmarks``."""
+
+import os
+import platform
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from benchmarks import (
+    astroplan_decision,
+    catalog_reading,
+    daemon_latency,
+    scheduling_speed,
+    tour_quality,
+)
+from dispatcher.catalog.load import load_sources
+from dispatcher.catalog.synthetic import write_synthetic
+from dispatcher.errors import DispatcherError
+from dispatcher.settings import load_settings
+
+
+def main(
+    catalog: Annotated[
+        Path | None, typer.Option(metavar="F", help="The source list; a synthetic sky if none.")
+    ] = None,
+) -> None:
+    """Measure speed and memory. It takes several minutes, and needs a quiet machine."""
+    with tempfile.TemporaryDirectory() as scratch:
+        if catalog is None:
+            catalog = Path(scratch, "synthetic.csv")
+            write_synthetic(catalog, seed=0)
+        machine = f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}"
+        print(f"{catalog.name}, on {machine}\n\n| What | Measured |\n| --- | --- |", flush=True)
+        try:
+            for what, value, unit in _measurements(catalog):
+                number = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+                print(f"| {what} | {number} {unit}".rstrip(), "|", flush=True)
+        except DispatcherError as error:
+            raise SystemExit(str(error)) from None
+
+
+def _measurements(catalog: Path) -> Iterator[tuple[str, float, str]]:
+    settings = load_settings(None, {"catalog.path": catalog})
+    sources = load_sources(settings).sources
+    speeds = scheduling_speed.speeds_of(sources)
+    yield from scheduling_speed.rows(speeds)
+    astroplan_s = astroplan_decision.decision_s(sources, settings)
+    ratio = 1000 * astroplan_s / speeds.decision_ms("south-first", 50)
+    yield "one decision of astroplan's SequentialScheduler", astroplan_s, "s"
+    yield "the same, against a south-first decision at p50", ratio, "times"
+    yield from scheduling_speed.growth_rows(speeds, len(sources))
+    yield from tour_quality.measure(sources)
+    yield from daemon_latency.measure(catalog)
+    yield from catalog_reading.measure(catalog)
+
+
+if __name__ == "__main__":
+    typer.run(main)

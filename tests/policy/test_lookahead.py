@@ -1,0 +1,97 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dispatcher.catalog.load import load_sources
+from dispatcher.catalog.synthetic import synthetic_sources
+from dispatcher.core.programme import Programme
+from dispatcher.policy.board import WANTED_S, Surveyor
+from dispatcher.policy.cost import TERMS, terms_s
+from dispatcher.policy.search import anneal
+from dispatcher.policy.south_first import MOST_VISITS, south_first_order
+from dispatcher.text.iso import HOUR
+from tests.support.real_data import DATA, needs_real_data
+from tests.support.schedules import observe, plan_of, programme_of, settings_with, situation
+from tests.support.skies import BUSY, MARCH, POLAR
+
+SPARSE = synthetic_sources(1, 450)
+
+
+@pytest.fixture(scope="module")
+def programme():
+    return programme_of(SPARSE, "lookahead", "fitted")
+
+
+@pytest.fixture(scope="module")
+def advised(programme):
+    """The situation after the first visit, with the advice that was sought during it."""
+    first = programme.policy.decide(situation(SPARSE))
+    end = first.upcoming[0].end
+    done = {SPARSE[index].name: end for index in first.visit.tour}
+    position = programme.mount.position(SPARSE[first.visit.tour[-1]], end, first.visit.wrap_az_deg)
+    return situation(SPARSE, end, position, done, advice=first.search())
+
+
+def test_without_advice_the_plain_rule_decides(programme):
+    plain = programme_of(SPARSE, "south-first", "fitted").policy.decide(situation(SPARSE))
+    assert replace(programme.policy.decide(situation(SPARSE)), search=None) == plain
+
+
+def test_advice_for_another_plan_is_ignored(advised):
+    policy = programme_of(POLAR, "lookahead").policy
+    assert policy.decide(situation(POLAR, advice=advised.advice)).rule == "south-first"
+
+
+def test_a_decision_explains_itself_as_the_plain_rule_does(programme, advised):
+    decision = programme.policy.decide(advised)
+    totals_s = [score.total_s for score in decision.scores]
+    assert decision.rule == "lookahead"
+    assert decision.scores[0].region == decision.visit.region == decision.upcoming[0].region
+    assert len(totals_s) > 5
+    assert totals_s == pytest.approx(sorted(totals_s))
+    assert tuple(decision.scores[0].terms_s) == TERMS
+    accounted = [*decision.vetoes, *(score.region for score in decision.scores)]
+    assert sorted(accounted) == sorted(region.name for region in programme.plan.regions)
+
+
+def test_a_decision_and_its_search_can_be_replayed(programme, advised):
+    one, other = (programme.policy.decide(advised) for _ in range(2))
+    assert replace(one, search=None) == replace(other, search=None)
+    assert np.array_equal(one.search().order, other.search().order)
+
+
+def test_live_state_overrides_advice(programme, advised):
+    wished = programme.policy.decide(advised).visit
+    held_until = advised.held_until.copy()
+    held_until[list(wished.tour)] = np.inf
+    assert (
+        programme.policy.decide(replace(advised, held_until=held_until)).visit.region
+        != wished.region
+    )
+    assert programme.policy.decide(replace(advised, time=advised.time + 9 * HOUR)).visit
+
+
+@pytest.mark.parametrize("sources", [SPARSE, BUSY], ids=["light", "overloaded"])
+def test_the_search_improves_on_the_plain_order(sources):
+    programme = programme_of(sources, "lookahead", "fitted")
+    board, _ = Surveyor(programme.plan, programme.settings).survey(situation(sources))
+    plain = south_first_order(board, WANTED_S, MOST_VISITS)
+    searched = anneal(board, plain, 20_000, 500.0, 0)
+    assert sum(terms_s(board, searched)) < sum(terms_s(board, plain))
+
+
+def first_pass_h(sources, policy, days):
+    settings = settings_with(schedule__policy=policy, avoidance__sun_deg=0, avoidance__moon_deg=0)
+    run = observe(Programme(settings, plan_of(sources, "fitted")), days)
+    return (max(run.times[source.name][0] for source in sources) - MARCH) / HOUR
+
+
+def test_the_first_pass_is_shorter_than_the_plain_rules():
+    assert first_pass_h(SPARSE, "lookahead", 1.3) < 0.95 * first_pass_h(SPARSE, "south-first", 1.8)
+
+
+@needs_real_data
+def test_the_observatorys_list_is_covered_within_70_hours():
+    sources = load_sources(settings_with(catalog__path=DATA / "ovro_2023.csv")).sources
+    assert first_pass_h(sources, "lookahead", 70 / 24) <= 70
