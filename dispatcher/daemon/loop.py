@@ -59,7 +59,8 @@ class Loop:
 
     def tell(self, news: Input) -> None:
         self._core.hear(news, self._clock.now())
-        self._has_news.set()
+        if not isinstance(news, Ack | Result):  # a status follows, and one write serves both
+            self._has_news.set()
 
     def deliver(self, delivery: Delivery, reloader: Reloader) -> None:
         match delivery:
