@@ -26,8 +26,9 @@ def init(
 
     directory = directory.absolute()
     command = [sys.executable, "-I", "-m", "dispatcher"]
-    for name, text in [*site_files.settings_files(), *site_files.systemd_files(command, directory)]:
-        is_new = site_files.write_new(directory / name, text)
+    files = [*site_files.settings_files(), *site_files.systemd_files(command, directory)]
+    written = {name: site_files.write_new(directory / name, text) for name, text in files}
+    for name, is_new in written.items():
         print(f"{'wrote' if is_new else 'kept '} {directory / name}", file=sys.stderr)
     for warning in site_files.hidden_from_units(
         directory, *{Path(sys.prefix), Path(sys.base_prefix)}
