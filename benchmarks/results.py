@@ -40,7 +40,7 @@ def main(
     _print("Policies and regions", _policies(run, wind))
     _print("Where the hours go", _hours(run, paper))
     _print("The price of wide regions", _region_sizes(run))
-    _print("5,500 sources", _large_list(run, wind))
+    _print("5,500 sources", _large_list(run))
 
 
 def _first_pass(run: Run) -> Run:
@@ -108,13 +108,12 @@ def _region_sizes(run: Run) -> Iterator[Row]:
         yield *limits, f"{offset_deg:.1f}°", f"{faint_share:.0%}", each.cadence().first_pass
 
 
-def _large_list(run: Run, wind: Path) -> Iterator[Row]:
+def _large_list(run: Run) -> Iterator[Row]:
     catalog = run.directory / "synthetic_5500.csv"
     write_synthetic(catalog, seed=0, count=5500)
-    yield "Weather", "Regions", "First pass", "Mean gap", "p95", "Longest", "Calibrators"
-    for weather in (None, wind):
-        each = replace(run, catalog=catalog, cadence_days=11, days=60, wind=weather)
-        yield "wind" if weather else "clear", str(each.region_count), *each.cadence()
+    yield "Regions", "First pass", "Mean gap", "p95", "Longest", "Calibrators"
+    each = replace(run, catalog=catalog, cadence_days=11, days=45)
+    yield str(each.region_count), *each.cadence()
 
 
 def _print(title: str, rows: Iterator[Row]) -> None:

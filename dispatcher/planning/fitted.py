@@ -13,7 +13,8 @@ from dispatcher.planning.track import field_of
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, Floats
 
-_STEPS = 4000
+_STEPS, _FEWEST_STEPS = 4000, 200
+_THOROUGH_UP_TO = 3000  # sources; regions of a longer list fill up in time before they do in width
 _PASSES = 3
 _TIDY_MOVES_PER_SOURCE = 300
 _DETOUR = 1.25  # a tour's slews, against the distances between nearest neighbours
@@ -63,14 +64,16 @@ def fitted_groups(
 
 def _fewest(partition: Partition, random: np.random.Generator) -> Partition:
     """Try to do without each region in turn, smallest first."""
-    moves = _TIDY_MOVES_PER_SOURCE * int(partition.sizes.sum())
+    count = int(partition.sizes.sum())
+    effort = min(1.0, _THOROUGH_UP_TO / count)
+    steps, moves = round(effort * _STEPS), round(effort * _TIDY_MOVES_PER_SOURCE * count)
     for _ in range(_PASSES):
         untried = np.arange(len(partition.sizes)) >= partition.pinned
         while untried.any():
             doomed = int(np.flatnonzero(untried)[partition.sizes[untried].argmin()])
             untried[doomed] = False
             attempt = _copy(partition, np.ones_like(untried))
-            if dissolve(attempt, doomed, _STEPS, int(random.integers(2**32))):
+            if dissolve(attempt, doomed, max(steps, _FEWEST_STEPS), int(random.integers(2**32))):
                 alive = attempt.pointings >= 0
                 partition, untried = _copy(attempt, alive), untried[alive]
         tidy(partition, moves, int(random.integers(2**32)))

@@ -32,7 +32,7 @@ _COVERED_S = 1.25 * DAY  # the usual wait for a source that the Moon keeps out o
 _SAFE_S = 240.0  # a visit that starts any nearer to the end of its window might miss it
 _SOON = 8.0  # how much more a risk matters in the next visit than in a distant one
 _UNDONE = 2.0  # work left undone costs more than doing it
-_FIRST_PASS = 2.0
+_FIRST_PASS = 3.0
 
 
 class Tally(NamedTuple):

@@ -12,19 +12,19 @@ import numpy as np
 from dispatcher.planning.compiled import Ints
 from dispatcher.planning.plan import Plan
 from dispatcher.policy import south_first
-from dispatcher.policy.board import WANTED_S, Board
+from dispatcher.policy.board import Board
 from dispatcher.policy.cost import TERMS, terms_s
 from dispatcher.policy.interface import Decision, Situation
 from dispatcher.policy.ranking import Decider, Outcome, Ranking
 from dispatcher.policy.search import anneal
-from dispatcher.policy.south_first import MOST_VISITS, score_now, south_first_order
+from dispatcher.policy.south_first import MOST_VISITS, completed, score_now
 from dispatcher.settings import Settings
 from dispatcher.text.iso import MINUTE
 
 NAME = "lookahead"
 
 # Each is so many moves for each visit in the order, and the temperature to start from.
-_AFRESH = (1500, 1200.0)
+_AFRESH = (2000, 1200.0)
 _UPSET = (600, 900.0)
 _ROUTINE = (200, 500.0)
 _MENDING = (5, 50.0)
@@ -64,11 +64,17 @@ class Lookahead:
             return Itinerary(self._plan, idle_until, outcome.order)
         situation = outcome.afterwards
         board, _ = self._decider.surveyor.survey(situation)
-        order = _annealed(board, outcome.order, effort, self._seed_at(situation))
+        order = _annealed(board, _cheapest(board, outcome.order), effort, self._seed_at(situation))
         return Itinerary(self._plan, situation.time, order)
 
     def _seed_at(self, situation: Situation) -> int:
         return (self._seed * 1_000_003 + int(situation.time)) % 2**32
+
+
+def _cheapest(board: Board, order: Ints) -> Ints:
+    """Of an order, the same completed by the plain rule, and the plain rule's own."""
+    orders = order, completed(board, order), completed(board, order[:0])
+    return min(orders, key=lambda each: sum(terms_s(board, each)))
 
 
 def _annealed(board: Board, order: Ints, effort: tuple[int, float], seed: int) -> Ints:
@@ -80,10 +86,8 @@ def _annealed(board: Board, order: Ints, effort: tuple[int, float], seed: int) -
 
 
 def _rank(board: Board, advised: Ints, seed: int) -> Ranking:
-    """Take the cheaper order, and weigh putting each region that could start now at its head."""
-    plain = south_first_order(board, WANTED_S, MOST_VISITS)
-    order = min(advised, plain, key=lambda order: sum(terms_s(board, order)))
-    order = _annealed(board, order, _MENDING, seed)
+    """Take the cheapest order, and weigh putting each region that could start now at its head."""
+    order = _annealed(board, _cheapest(board, advised), _MENDING, seed)
     if not len(order):  # nothing is wanted within the horizon, but something may be after it
         return south_first.rank(board)
     heads = np.union1d(np.flatnonzero(np.isfinite(score_now(board)[:, 0])), order[:1])

@@ -8,8 +8,9 @@ import numpy as np
 
 from dispatcher.planning.compiled import Flags, Ints
 from dispatcher.planning.plan import Plan
-from dispatcher.policy.board import HORIZON_S, Board, Surveyor, ready_now_s
+from dispatcher.policy.board import HORIZON_S, Board, ready_now_s
 from dispatcher.policy.interface import Decision, Expected, Score, Situation
+from dispatcher.policy.survey import Surveyor
 from dispatcher.policy.trial import Trial, first_trial, follow
 from dispatcher.policy.visits import Made, Refusal, VisitMaker
 from dispatcher.settings import Settings
@@ -21,7 +22,7 @@ PROMPT_S = 10.0
 """A visit that would wait no longer than this for its start counts as possible now."""
 
 _RETRY_S: dict[Refusal, float] = {
-    "outside the limits": 2 * MINUTE,
+    "outside the limits": 2 * MINUTE + PROMPT_S,
     "too near the Sun or Moon": HOUR / 2,
     "no usable pointing source": HOUR,
 }
@@ -59,38 +60,34 @@ class Decider:
         """Rank, and rank again for as long as the choice fails a check on the true sky.
 
         A board knows whole regions to the minute, and the Moon to a degree. If it is wrong about
-        a region, that region is put off a little.
+        a region, that region is put off a little. The end of a wait is checked in the same way,
+        so that the dish is not woken for nothing.
         """
         board, cohort_of = self.surveyor.survey(situation)
+        pointable_s = board.regions["opens_s"].copy()
         refusals: dict[int, Refusal] = {}
         probes = 0
         while len((ranking := rank(board)).order):
-            region = int(ranking.order[0])
-            trial, steps = first_trial(board, region), follow(board, ranking.order)
-            wait_s = trial.start_s - trial.slew_s
-            wait_s = wait_s if wait_s > PROMPT_S else 0.0
+            region, steps = int(ranking.order[0]), follow(board, ranking.order)
+            trial = first_trial(board, region)
+            due = self._due(board, cohort_of, region, trial)
+            wait_s = _wait_s(trial, pointable_s[region], board.cohorts["held_s"][cohort_of[due]])
             made: Made | Refusal | None = None
-            if not wait_s or (wait_s < HORIZON_S and probes < _MOST_PROBES):
+            if wait_s == 0 or (wait_s < HORIZON_S and probes < _MOST_PROBES):
                 probes += wait_s > 0
-                then = Position(*steps[1, 2:]) if len(steps) > 1 and steps[1, 0] < np.inf else None
-                due = self._due(board, cohort_of, region, trial)
                 leaving = replace(situation, time=situation.time + wait_s)
-                made = self.maker.make(region, due, leaving, trial.after.time_s - wait_s, then)
+                span_s = trial.after.time_s - trial.start_s + trial.slew_s
+                made = self.maker.make(region, due, leaving, span_s, _second_position(steps))
             if isinstance(made, str):
                 refusals[region] = made
-                board.regions["opens_s"][region] = trial.start_s + _RETRY_S[made] + PROMPT_S
+                board.regions["opens_s"][region] = trial.start_s + _RETRY_S[made]
                 continue
-            decision = Decision(
-                rule,
-                visit=None,
-                idle_until=situation.time + wait_s,
-                scores=self._scores(ranking),
-                vetoes=self._vetoes(board, ranking, refusals),
-                upcoming=self._upcoming(ranking.order, steps, situation.time),
-            )
-            if wait_s or made is None:
-                return Outcome(decision, ranking.order, situation)
-            decision = replace(decision, visit=made.visit, idle_until=None)
+            scores, vetoes = self._scores(ranking), self._vetoes(board, ranking, refusals)
+            upcoming = self._upcoming(ranking.order, steps, situation.time)
+            if made is None or wait_s > 0:
+                idle = Decision(rule, None, situation.time + wait_s, scores, vetoes, upcoming)
+                return Outcome(idle, ranking.order, situation)
+            decision = Decision(rule, made.visit, None, scores, vetoes, upcoming)
             return Outcome(decision, ranking.order[1:], _after(situation, made))
         decision = Decision(rule, None, vetoes=self._vetoes(board, ranking, refusals))
         return Outcome(decision, ranking.order, situation)
@@ -98,7 +95,7 @@ class Decider:
     def _due(self, board: Board, cohort_of: Ints, region: int, trial: Trial) -> Ints:
         members = np.array(self.plan.regions[region].members)
         members = members[cohort_of[members] >= 0]
-        due: Ints = members[ready_now_s(board.cohorts)[cohort_of[members]] <= trial.start_s]
+        due: Ints = members[ready_now_s(board.cohorts[cohort_of[members]]) <= trial.start_s]
         return due
 
     def _scores(self, ranking: Ranking) -> tuple[Score, ...]:
@@ -140,6 +137,16 @@ class Decider:
             for region, (start_s, end_s, _, _) in zip(order.tolist(), steps.tolist(), strict=True)
             if start_s < np.inf
         )
+
+
+def _wait_s(trial: Trial, pointable_s: float, held_s: Floats) -> float:
+    """How long until the dish should set off. Holds must have ended by then, not on arrival."""
+    wait_s = trial.start_s - trial.slew_s
+    return float(max(wait_s if wait_s > PROMPT_S else 0.0, pointable_s, held_s.min()))
+
+
+def _second_position(steps: Floats) -> Position | None:
+    return Position(*steps[1, 2:]) if len(steps) > 1 and steps[1, 0] < np.inf else None
 
 
 def _after(situation: Situation, made: Made) -> Situation:

@@ -124,6 +124,8 @@ def _changed_cost_s(
     """A changed order's cost; infinite as soon as it is hopeless, which most soon are."""
     tally, behind_s = _restore(trace, change.first), allowed_s + _HOPELESS_S
     most_wait_s = _tally(trace, old_size).wait_s + behind_s + HOUR / 2
+    if change.size > old_size:  # a visit more may be worth any wait
+        most_wait_s = np.inf
     for step in range(change.first, change.size):
         after = add_visit(board, trace.scratch_s, tally, order[step], step)
         if after.time_s == np.inf:

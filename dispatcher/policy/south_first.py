@@ -8,10 +8,11 @@ import numpy as np
 
 from dispatcher.planning.compiled import Ints, compiled, inner
 from dispatcher.planning.plan import Plan
-from dispatcher.policy.board import WANTED_S, Board
+from dispatcher.policy.board import HORIZON_S, WANTED_S, Board
 from dispatcher.policy.interface import Decision, Situation
 from dispatcher.policy.ranking import PROMPT_S, Decider, Ranking
 from dispatcher.policy.trial import (
+    LEEWAY,
     Trial,
     Whereabouts,
     calibrator_of,
@@ -64,20 +65,43 @@ def score_now(board: Board) -> Floats:
     return terms_s
 
 
-@compiled
 def south_first_order(board: Board, span_s: float, most_visits: int) -> Ints:
     """The regions that the rule would visit over a span, if all went as foreseen."""
+    return _continued(board, np.zeros(0, np.int64), span_s, most_visits, False)
+
+
+def completed(board: Board, order: Ints) -> Ints:
+    """An order, followed by the rule's choices for as long as anything wanted is left out."""
+    return _continued(board, order, HORIZON_S, MOST_VISITS, True)
+
+
+@compiled
+def _continued(board: Board, head: Ints, span_s: float, most: int, until_done: bool) -> Ints:
     last_s, dish = outset(board)
     terms_s = np.empty((len(board.regions), len(TERMS)))
-    order, count = np.empty(most_visits, np.int64), 0
-    while count < most_visits and dish.time_s < span_s:
-        region, trial = _choose(board, last_s, dish, terms_s)
-        if region < 0:
+    order, count = np.empty(most, np.int64), 0
+    while count < most and dish.time_s < span_s:
+        if count < len(head):
+            region = head[count]
+            trial = try_visit(board, last_s, region, dish, LEEWAY if count else 0)
+        elif until_done and _is_done(board, last_s):
+            break
+        else:
+            region, trial = _choose(board, last_s, dish, terms_s)
+        if trial.start_s == np.inf:
             break
         make_visit(board, last_s, region, trial)
         order[count], dish = region, trial.after
         count += 1
     return order[:count]
+
+
+@inner
+def _is_done(board: Board, last_s: Floats) -> bool:
+    for number in range(len(last_s)):
+        if board.cohorts[number].is_wanted and last_s[number] == board.cohorts[number].since_s:
+            return False
+    return True
 
 
 @inner

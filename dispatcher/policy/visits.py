@@ -11,8 +11,8 @@ from dispatcher.planning.pointing import PointingRules
 from dispatcher.planning.timetable import precession_deg
 from dispatcher.planning.tours import POLISH, best_order
 from dispatcher.planning.track import Dish, Outset, Walk, walk
-from dispatcher.policy.board import Surveyor
 from dispatcher.policy.interface import Situation, Visit
+from dispatcher.policy.survey import Surveyor
 from dispatcher.sky.almanac import BODIES
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.geometry import Floats, angles_deg, unit_vectors
@@ -63,12 +63,26 @@ class VisitMaker:
         pointings = self._pointings(region, wanted, free, situation)
         if not len(pointings):
             return "no usable pointing source"
+        return self._fullest(index, pointings, wanted, due, situation, then) or "outside the limits"
+
+    def _fullest(
+        self,
+        index: int,
+        pointings: Ints,
+        wanted: Ints,
+        due: Ints,
+        situation: Situation,
+        then: Position | None,
+    ) -> Made | None:
+        """Try pointing sources and wraps in turn, until one leaves nothing outside the limits."""
+        region = self.plan.regions[index]
         best: Made | None = None
         for pointing in pointings[:_POINTINGS_TRIED].tolist():
             served = wanted[self.rules.serves(np.array([pointing]), wanted)[0]]
             for approach in self._approaches(pointing, situation):
                 tour, path = self._tour(index, pointing, served, approach, situation, then)
-                if np.isin(tour, due).any() and (best is None or len(tour) > len(best.visit.tour)):
+                is_fuller = best is None or len(tour) > len(best.visit.tour)
+                if is_fuller and not set(due.tolist()).isdisjoint(tour):
                     others = tuple(p for p in pointings.tolist() if p != pointing)[:_STAND_INS]
                     az_deg = approach.position.az_deg
                     visit = Visit(region.name, pointing, others, az_deg, tour)
@@ -78,14 +92,13 @@ class VisitMaker:
                     return best
             if best and self.rules.calibrator[pointing]:
                 break  # the policy is counting on this calibrator's scan
-        return best or "outside the limits"
+        return best
 
     def _is_clear(self, sources: Ints, start: float, end: float) -> Flags:
         """Which sources stay away from the Sun and Moon throughout a span."""
         ephemeris = self.mount.ephemeris
-        vectors = unit_vectors(
-            *ephemeris.places(self.field[sources, 0], self.field[sources, 1], start)
-        )
+        ra_deg, dec_deg, _ = self.field[sources].T
+        vectors = unit_vectors(*ephemeris.places(ra_deg, dec_deg, start))
         clear = np.ones(len(sources), dtype=bool)
         for body in BODIES:
             if limit_deg := self.mount.keep_out_deg[body]:
@@ -106,9 +119,8 @@ class VisitMaker:
         rules = self.rules
         spare = rules.ranked(wanted[rules.fit[wanted]], wanted).tolist()
         choices = np.array(list(dict.fromkeys([*region.pointing_sources, *spare])))
-        choices = choices[
-            np.isin(choices, free) & (situation.unfit_until[choices] <= situation.time)
-        ]
+        is_fit = situation.unfit_until[choices] <= situation.time
+        choices = choices[np.isin(choices, free) & is_fit]
         served = rules.serves(choices, wanted).sum(axis=1)
         ranking = np.lexsort((-served, ~rules.bright[choices]))
         able: Ints = choices[ranking[served[ranking] > 0]]
@@ -120,9 +132,7 @@ class VisitMaker:
         scan_s = self.settings.timing.pointing_s + _SLACK_S
         az_deg = self.mount.position(source, now, origin.az_deg).az_deg
         # A source may come within the azimuth limits while the dish is on its way.
-        wraps = {
-            round(az) for off in (-10, 10) for az in wraps_deg(self.mount.limits, az_deg + off)
-        }
+        wraps = [az for off in (-10, 10) for az in wraps_deg(self.mount.limits, az_deg + off)]
         turns = {round((wrap - az_deg) / 360) for wrap in wraps}
         for turn in sorted(turns, key=lambda turn: (abs(turn), turn)):
             approach = self.mount.approach(

@@ -1,10 +1,15 @@
 """Single decisions: what every policy must do, and how the plain rule chooses."""
 
 import math
+from dataclasses import replace
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from dispatcher.catalog import Source
+from dispatcher.sky.ephemeris import Position
+from dispatcher.sky.mount import Approach
 from dispatcher.text.iso import DAY, HOUR
 from dispatcher.text.times import parse_time
 from tests.support.schedules import programme_of, situation
@@ -132,3 +137,46 @@ def test_the_wrap_is_one_that_holds_the_whole_tour():
     sky = (Source("north", 150, 70, 1.0),)
     decision = decide(sky, time=parse_time("2025-03-01T12:48Z"))
     assert -30 < decision.visit.wrap_az_deg < -20
+
+
+@pytest.mark.parametrize("barred", ["held", "unfit"])
+def test_a_wait_for_a_hold_ends_with_the_hold(barred):
+    decision = decide(POLAR, **{barred: dict.fromkeys(names(POLAR), MARCH + 60)})
+    assert (decision.visit, decision.idle_until) == (None, MARCH + 60)
+
+
+@POLICIES
+@given(
+    hours=st.floats(0, 24),
+    az_deg=st.floats(-89, 335),
+    ages_s=st.lists(
+        st.sampled_from([0, DAY, 3 * DAY, 4000 * DAY, math.inf]), min_size=7, max_size=7
+    ),
+    holds_s=st.lists(st.sampled_from([0, 0, 0, 5, DAY, 1e300, math.inf]), min_size=5, max_size=5),
+)
+@settings(max_examples=25)
+def test_any_state_gives_a_visit_that_can_start_or_a_time_to_come(
+    policy, hours, az_deg, ages_s, holds_s
+):
+    programme, now = programme_of(SKY, policy, "fitted"), MARCH + hours * HOUR
+    state = situation(
+        SKY,
+        now,
+        Position(az_deg, 45.0),
+        measured={source.name: now - ages_s[n % 7] for n, source in enumerate(SKY)},
+        held={source.name: now + holds_s[n % 5] for n, source in enumerate(SKY)},
+        unfit={source.name: now + holds_s[n // 5] for n, source in enumerate(SKY)},
+    )
+    decision = programme.policy.decide(state)
+    if decision.search:
+        decision = programme.policy.decide(replace(state, advice=decision.search()))
+    if (visit := decision.visit) is None:
+        assert decision.idle_until is None or decision.idle_until > now
+        return
+    assert state.held_until[[visit.pointing, *visit.tour]].max() <= now
+    assert state.unfit_until[visit.pointing] <= now
+    assert len(set(visit.tour)) == len(visit.tour) > 0
+    approach = programme.mount.approach(
+        SKY[visit.pointing], state.position, now, 515.0, wrap_az_deg=visit.wrap_az_deg
+    )
+    assert isinstance(approach, Approach)

@@ -6,10 +6,11 @@ import pytest
 from dispatcher.catalog.load import load_sources
 from dispatcher.catalog.synthetic import synthetic_sources
 from dispatcher.core.programme import Programme
-from dispatcher.policy.board import WANTED_S, Surveyor
+from dispatcher.policy.board import WANTED_S
 from dispatcher.policy.cost import TERMS, terms_s
 from dispatcher.policy.search import anneal
 from dispatcher.policy.south_first import MOST_VISITS, south_first_order
+from dispatcher.policy.survey import Surveyor
 from dispatcher.text.iso import HOUR
 from tests.support.real_data import DATA, needs_real_data
 from tests.support.schedules import observe, plan_of, programme_of, settings_with, situation

@@ -29,6 +29,7 @@ def plan_of(sources, regions="healpix"):
     return build_plan(sources, settings_with(schedule__regions=regions))
 
 
+@cache
 def programme_of(sources, policy, regions="healpix"):
     settings = settings_with(schedule__policy=policy, schedule__regions=regions)
     return Programme(settings, plan_of(sources, regions))
