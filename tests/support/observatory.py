@@ -28,7 +28,7 @@ from tests.support.real_data import DATA, referee
 START = parse_time("2027-03-01T00:00Z")
 SPEED = 2000
 REAL_LIST = DATA / "ovro_2023.csv"
-QUICK = '[schedule]\nregions = "healpix"\n'
+QUICK = '[schedule]\nregions = "healpix"\npolicy = "south-first"\n'
 
 
 class Supervisor:
@@ -108,7 +108,7 @@ class Observatory(ExitStack):
         self.config.write_text(f"[bus]\nkeepalive_s = 1\n{settings}")
         self.set_wind((0, 0))
         if not catalog:
-            write_synthetic(self.catalog, seed=1, count=400)
+            write_synthetic(self.catalog, seed=1, count=250)
         self.broker = self.enter_context(Mosquitto(directory))
         self.supervisor = Supervisor()
         self.callback(self.supervisor.close)

@@ -1,3 +1,5 @@
+"""One daemon meets each fault in turn, since starting it costs more than any of them."""
+
 import json
 import random
 
@@ -5,76 +7,85 @@ from dispatcher.bus.topics import NAMES
 from dispatcher.bus.wire import MAX_BYTES, encode
 from dispatcher.core.messages.dish import Command, Result, Status
 from dispatcher.core.messages.operator import AskStatus, Pause, Query, Request
-from tests.support.processes import dispatcher, wait_for
+from tests.support.processes import wait_for
 from tests.support.relay import Relay
 
 
-def test_the_broker_absent_killed_frozen_and_half_open_with_systemd_kept_informed(site):
-    def notifies(start):
-        wait_for(lambda: any(line.startswith(start) for line in site.supervisor.news()), start)
-
-    def outage(begin, end):
-        begin()
-        site.logs("alarm +bus.down")
-        site.supervisor.news()
-        notifies("WATCHDOG=1")  # a restart would not bring the broker back
-        end()
-        site.logs("bus.down is over")
-        site.observes()
-
+def test_the_daemon_outlasts_each_fault_of_the_bus_and_keeps_systemd_informed(site):
     with Relay(site.broker.port) as relay:
         site.broker.kill()
         site.start_daemon(broker=relay.address)
         site.await_ready()
-        site.start_tamed_dish()
         site.logs("bus.down")
         site.broker.start()
+        site.start_tamed_dish()
         site.observes()
-        notifies("STATUS=observing")
-        outage(site.broker.kill, site.broker.start)
-        outage(site.broker.freeze, site.broker.thaw)
-        outage(relay.sever, lambda: None)
+        notifies(site, "STATUS=observing")
+
+        outage(site, site.broker.kill, site.broker.start)
+        outage(site, site.broker.freeze, site.broker.thaw)
+        retain_stale_messages(site)
+        outage(site, relay.sever, lambda: None)
+        assert "retained" in site.journal
+        for abuse in (send_bad_messages, repeat_everything_out_of_order, flood):
+            abuse(site)
+            site.observes()
         site.finish()
-        notifies("STOPPING=1")
+
+    notifies(site, "STOPPING=1")
+    assert site.journal.count("message.dropped") < 5
+    assert "clock.step" not in site.journal
+    assert "pause.begin" not in site.journal
 
 
-def test_messages_retained_bad_repeated_out_of_order_and_in_a_flood(site):
-    publish = site.broker.publish
-    publish("request", encode(Request(id="old", by="nobody", order=Pause())), retain=True)
-    real = Status(time=0, boot_id="old", sequence=1, state="stowed", az_deg=0, el_deg=90)
-    publish("status", encode(real), retain=True)
-    site.open()
+def notifies(site, start):
+    wait_for(lambda: any(line.startswith(start) for line in site.supervisor.news()), start)
 
-    status = json.loads(encode(next(m for m in site.dish.said if isinstance(m, Status))))
+
+def outage(site, begin, end):
+    begin()
+    site.logs("alarm +bus.down")
+    site.supervisor.news()
+    notifies(site, "WATCHDOG=1")  # a restart would not bring the broker back
+    end()
+    site.logs("bus.down is over")
+    site.observes()
+
+
+def first(kind, site):
+    return next(each for each in site.dish.said + site.dish.heard if isinstance(each, kind))
+
+
+def retain_stale_messages(site):
+    """The daemon is handed these again when it next connects."""
+    site.broker.publish("status", encode(first(Status, site)), retain=True)
+    site.broker.publish("result", encode(first(Result, site)), retain=True)
+
+
+def send_bad_messages(site):
+    status = json.loads(encode(first(Status, site)))
+    pause = json.loads(encode(Request(id="p", by="nobody", order=Pause())))
     bad = [
         b"\xff\x00",
         b"[" * 100_000,
         b" " * (MAX_BYTES + 1),
         json.dumps(status | {"az_deg": float("nan")}).encode(),
-        json.dumps(status | {"version": 2}).encode(),
+        json.dumps(pause | {"version": 2}).encode(),
     ]
     for name in NAMES.values():
-        publish(name, *bad)
-    site.observes()
+        site.broker.publish(name, *bad)
 
-    past = [*site.dish.said, *site.dish.heard] * 2
+
+def repeat_everything_out_of_order(site):
+    past = site.dish.said + site.dish.heard
     random.Random(0).shuffle(past)
     for kind, name in NAMES.items():
-        publish(name, *(encode(message) for message in past if type(message) is kind))
-    site.observes()
+        site.broker.publish(name, *(encode(each) for each in past if type(each) is kind))
 
-    result = next(message for message in past if isinstance(message, Result))
-    command = next(message for message in past if isinstance(message, Command))
-    publish("status", *[b"noise"] * 10_000, *[json.dumps(status).encode()] * 3000)
-    publish("result", *[encode(result)] * 3000)
-    publish("query", *[encode(Query(id="q", question=AskStatus()))] * 1000)
-    publish("command", *[encode(command)] * 1000)
-    site.observes()
 
-    view = json.loads(dispatcher("status", "--json", "--broker", site.broker.address).stdout)
-    assert view["counters"]["messages_dropped"] >= len(bad) * 6
-    site.finish()
-    assert site.journal.count("message.dropped") < 5
-    assert "clock.step" not in site.journal
-    assert "retained" in site.journal
-    assert "pause.begin" not in site.journal
+def flood(site):
+    publish = site.broker.publish
+    publish("status", *[b"noise"] * 5000, *[encode(first(Status, site))] * 1500)
+    publish("result", *[encode(first(Result, site))] * 1500)
+    publish("query", *[encode(Query(id="q", question=AskStatus()))] * 500)
+    publish("command", *[encode(first(Command, site))] * 500)

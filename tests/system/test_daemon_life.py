@@ -2,6 +2,7 @@ import time
 from collections import Counter
 
 from dispatcher.bus.wire import encode
+from dispatcher.catalog.synthetic import write_synthetic
 from dispatcher.core.messages.dish import Command, Status
 from dispatcher.errors import InputError, RivalError
 from dispatcher.store.archive import Archive
@@ -35,10 +36,13 @@ def test_a_kill_a_stop_and_a_restore_repeat_no_measurement(site):
 
 def test_a_second_daemon_stands_down_and_a_shadow_only_watches(site):
     site.open()
+    site.catalog, whole = site.directory / "few.csv", site.catalog  # which is quicker to plan
+    write_synthetic(site.catalog, seed=2, count=30)
     elsewhere, unused = site.directory / "elsewhere", site.directory / "unused"
     same_state = site.run("same-state.log", "--simulated-time")
     same_bus = site.run("same-bus.log", "--simulated-time", state=elsewhere)
     shadow = site.run("shadow.log", "--simulated-time", "--shadow", state=unused)
+    site.catalog = whole
     for rival, cause in ((same_state, str(site.state)), (same_bus, "on this bus")):
         assert rival.wait() == RivalError.exit_status
         assert cause in rival.output

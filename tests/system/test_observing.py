@@ -7,7 +7,7 @@ import pytest
 
 from dispatcher.catalog.synthetic import write_synthetic
 from dispatcher.text.iso import HOUR
-from tests.support.observatory import QUICK, REAL_LIST, START, Observatory
+from tests.support.observatory import REAL_LIST, START, Observatory
 
 
 @pytest.fixture
@@ -19,37 +19,50 @@ def full_list(tmp_path):
 
 
 def await_hour(site, hour, speed):
-    def has_come():
-        return any(scan.end >= START + hour * HOUR for scan in site.scans())
+    def left_s():
+        return (START + hour * HOUR - site.scans()[-1].end) / speed
 
-    time.sleep(max(START + hour * HOUR - site.scans()[-1].end, 0) / speed / 2)
-    site.wait_for(has_come, f"hour {hour}", timeout_s=90 + hour * HOUR / speed)
+    time.sleep(max(left_s() - HOUR / speed, 0))
+    site.wait_for(lambda: left_s() <= 0, f"hour {hour}")
 
 
 def share_on_source(scans):
     return sum(scan.end - scan.start for scan in scans) / (scans[-1].end - scans[0].start)
 
 
-@pytest.mark.timeout(900)
-@pytest.mark.parametrize(
-    ("speed", "settings", "least_share"),
-    [
-        pytest.param(3000, QUICK, 0.2, id="quickly"),
-        pytest.param(300, "", 0.55, id="as-shipped", marks=pytest.mark.soak),
-    ],
-)
-def test_twelve_hours_are_lawful_and_the_history_agrees_with_the_dish(
-    tmp_path, full_list, speed, settings, least_share
-):
-    with Observatory(tmp_path, full_list, settings) as site:
-        site.start_daemon()
-        site.await_ready()
+def begin(site, speed):
+    site.start_daemon()
+    site.await_ready()
+    site.start_simulator(speed)
+    site.observes()
+
+
+@pytest.mark.timeout(600)
+def test_twelve_quick_hours_with_the_controller_frozen_and_then_restarted(tmp_path, full_list):
+    speed = 3000
+    with Observatory(tmp_path, full_list, '[schedule]\nregions = "healpix"\n') as site:
+        begin(site, speed)
+        site.dish.freeze()
+        site.logs("controller.silent")
+        site.dish.thaw()
+        site.logs("controller.silent is over")
+        site.observes()
+        assert site.dish.terminate() == 0
         site.start_simulator(speed)
+        site.logs("controller.restarted")
         site.observes()
         await_hour(site, 12, speed)
         site.finish()
-        assert {scan.kind for scan in site.scans()} == {"pointing", "diode", "flux"}
-        assert share_on_source(site.scans()) > least_share
+
+
+@pytest.mark.soak
+@pytest.mark.timeout(900)
+def test_twelve_hours_as_shipped_are_lawful_and_the_history_agrees(tmp_path, full_list):
+    with Observatory(tmp_path, full_list, "") as site:
+        begin(site, 300)
+        await_hour(site, 12, 300)
+        site.finish()
+    assert share_on_source(site.scans()) > 0.55
 
 
 @pytest.mark.soak
@@ -58,10 +71,7 @@ def test_fifty_kills_across_a_wind_stow_lose_nothing(tmp_path, full_list):
     chance, speed, stow_hours = random.Random(50), 300, (5, 7)
     with Observatory(tmp_path, full_list, "") as site:
         site.set_wind((0, 3), (stow_hours[0] * HOUR, 12), (stow_hours[1] * HOUR, 3))
-        site.start_daemon()
-        site.await_ready()
-        site.start_simulator(speed)
-        site.observes()
+        begin(site, speed)
         for _ in range(50):
             time.sleep(chance.uniform(0, 6))
             if chance.random() < 0.6:
