@@ -47,6 +47,7 @@ def _measurements(catalog: Path) -> Iterator[tuple[str, float, str]]:
     sources = load_sources(settings).sources
     speeds = scheduling_speed.speeds_of(sources)
     yield from scheduling_speed.rows(speeds)
+    astroplan_decision.decision_s(sources[::50], settings)  # which loads its tables
     astroplan_s = astroplan_decision.decision_s(sources, settings)
     ratio = 1000 * astroplan_s / speeds.decision_ms("south-first", 50)
     yield "one decision of astroplan's SequentialScheduler", astroplan_s, "s"

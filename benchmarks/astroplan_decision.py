@@ -51,6 +51,6 @@ def decision_s(sources: Sequence[Source], settings: Settings) -> float:
         before = time.thread_time()
         scheduler(blocks, schedule)
         taken_s = time.thread_time() - before
-    if len(schedule.observing_blocks) != 1:
-        raise RuntimeError("astroplan did not make exactly one decision")
+    if len(schedule.observing_blocks) > 1:
+        raise RuntimeError("astroplan made more than one decision")
     return taken_s

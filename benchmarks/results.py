@@ -118,8 +118,9 @@ def _large_list(run: Run) -> Iterator[Row]:
 
 def _print(title: str, rows: Iterator[Row]) -> None:
     header = list(next(rows))
+    rule: Row = ["---"] * len(header)
     print(f"\n## {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
+    for row in (header, rule, *rows):
         print("|", " | ".join(map(_cell, row)), "|", flush=True)
 
 

@@ -1,5 +1,6 @@
 """Compiling the inner loops with numba, and keeping the machine code for the next start."""
 
+import gc
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -49,6 +50,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: object, code: object) -> None:
         with suppress(Exception):
             super().save_overload(signature, code)
+        gc.collect()  # the compiler's leavings hold much memory that the collector cannot see
 
     def _index_key(self, signature: object, codegen: object) -> object:
         return super()._index_key(signature, codegen), _source_digest()
@@ -56,7 +58,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 def compiled(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code if there is a place to."""
-    kernel = numba.njit(function, nogil=True, error_model="numpy")
+    kernel = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     with suppress(RuntimeError):  # a read-only install with no home
         kernel._cache = _Cache(function)
     return cast(Function, kernel)
