@@ -16,7 +16,8 @@ class Kind(Enum):
     DAEMON_WAITING = "daemon.waiting", "info"
     DAEMON_STOP = "daemon.stop", "info"
     LIST_LOADED = "list.loaded", "info"
-    LIST_NOTE = "list.note", "warning"
+    LIST_NOTE = "list.note", "info"
+    LIST_WARNING = "list.warning", "warning"
     RELOAD_FAILED = "reload.failed", "alarm"
 
     REGION_START = "region.start", "info"

@@ -39,7 +39,10 @@ class Files(NamedTuple):
         return Programme(settings, plan, synthetic=self.catalog.synthetic)
 
     def remarks(self) -> list[Remark]:
-        return [Remark(Kind.LIST_NOTE, note) for note in self.catalog.notes]
+        return [
+            Remark(Kind.LIST_WARNING if note.startswith("warning") else Kind.LIST_NOTE, note)
+            for note in self.catalog.notes
+        ]
 
 
 class Reloader:

@@ -9,9 +9,7 @@ from dispatcher.store.scanlog import read_history
 from dispatcher.store.writer import writing
 from dispatcher.text.iso import clock_time
 from dispatcher.text.names import name_key
-from dispatcher.text.plain import printable
-
-_NAMED_AT_MOST = 10
+from dispatcher.text.plain import counted, listed, printable
 
 
 def import_history(file: Path, settings: Settings, now: float) -> list[str]:
@@ -22,7 +20,7 @@ def import_history(file: Path, settings: Settings, now: float) -> list[str]:
             names = {source.name for source in load_sources(settings).sources}
         else:
             with Archive(writer.path) as archive:
-                names = {listed.source.name for listed in archive.sources()}
+                names = {entry.source.name for entry in archive.sources()}
         spelling = {name_key(name): name for name in names}
         for index, scan in enumerate(scans):
             if scan.source not in names:
@@ -30,12 +28,11 @@ def import_history(file: Path, settings: Settings, now: float) -> list[str]:
                     source=spelling.get(name_key(scan.source), scan.source)
                 )
         new = writer.import_scans(scans)
-    notes = [f"Imported {new} scans; {len(scans) - new} were known already"]
+    notes = [f"Imported {counted(new, 'scan')}, and passed over {len(scans) - new} known already"]
     if not names:
         notes.append("There is no source list to check the names against; give --catalog")
     elif unknown := sorted({scan.source for scan in scans} - names):
-        some = printable(", ".join(unknown[:_NAMED_AT_MOST]))
-        notes.append(f"{len(unknown)} names are not in the source list, and are kept too: {some}")
+        notes.append(f"Kept too, though not in the source list: {printable(listed(unknown))}")
     if (latest := max((scan.end for scan in scans), default=now)) > now:
         notes.append(f"Scans run to {clock_time(latest)}; those in the future count as just made")
     return notes
