@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from dispatcher.core.messages.base import Id, Instant, Message
 from dispatcher.core.messages.dish import DishState, Weather
@@ -12,6 +12,14 @@ from dispatcher.settings.timing import ScanKind
 State = Literal[
     "starting", "observing", "idle", "weather", "paused", "maintenance", "manual", "fault"
 ]
+
+
+class SiteView(Site):
+    model_config = ConfigDict(extra="ignore", from_attributes=True)
+
+
+class LimitsView(MountLimits):
+    model_config = ConfigDict(extra="ignore", from_attributes=True)
 
 
 class Alarm(Message):
@@ -117,8 +125,8 @@ class Snapshot(Message):
     overdue: int = 0
     """Observable, enabled sources whose age is past their cadence."""
     disabled: tuple[str, ...] = ()
-    site: Site | None = None
-    limits: MountLimits | None = None
+    site: SiteView | None = None
+    limits: LimitsView | None = None
     keep_out_deg: dict[str, float] = Field(default_factory=dict)
     """For `sun` and `moon`."""
     lst_deg: float | None = None
