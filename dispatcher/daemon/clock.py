@@ -30,8 +30,9 @@ class SimulatorClock(Clock):
         self.is_set = False
         self._speed = 1.0
         self._real_origin, self._steady_origin = time.monotonic(), 0.0
-        self._samples: deque[tuple[float, float]] = deque(maxlen=200)
+        self._samples: deque[tuple[float, str, float]] = deque(maxlen=200)
         self._sequences: dict[str, int] = {}
+        self._boot_id: str | None = None
         self._offset_s = time.time()
 
     def now(self) -> Moment:
@@ -48,11 +49,17 @@ class SimulatorClock(Clock):
         if status.simulator_speed and status.simulator_speed != self._speed:
             self._real_origin, self._steady_origin = real, steady
             self._speed = status.simulator_speed
+            self._boot_id = None
             samples.clear()
-        samples.append((real, status.time - steady))
+        samples.append((real, status.boot_id, status.time - steady))
         while len(samples) > _LEAST_SAMPLES and samples[0][0] < real - _WINDOW_S:
             samples.popleft()
         # The least delayed status tells the time best; but one alone may be a stray.
-        offsets_s = sorted(offset_s for _, offset_s in samples)
-        self._offset_s = offsets_s[-2 if len(offsets_s) >= _LEAST_SAMPLES else -1]
+        offsets_s = sorted(offset_s for _, _, offset_s in samples)
+        offset_s = offsets_s[-2 if len(offsets_s) >= _LEAST_SAMPLES else -1]
+        if status.boot_id != self._boot_id and all(
+            boot == status.boot_id for _, boot, _ in samples
+        ):
+            self._boot_id, self._offset_s = status.boot_id, offset_s  # only a restart goes back
+        self._offset_s = max(self._offset_s, offset_s)
         self.is_set = True

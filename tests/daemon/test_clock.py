@@ -8,8 +8,14 @@ from dispatcher.daemon import clock
 SEQUENCE = count()
 
 
-def status(time, speed=100):
-    fields = {"boot_id": "b", "sequence": next(SEQUENCE), "state": "idle", "az_deg": 0, "el_deg": 0}
+def status(time, speed=100, boot_id="b"):
+    fields = {
+        "boot_id": boot_id,
+        "sequence": next(SEQUENCE),
+        "state": "idle",
+        "az_deg": 0,
+        "el_deg": 0,
+    }
     return Status(time=time, simulator_speed=speed, **fields)
 
 
@@ -36,14 +42,15 @@ def test_it_follows_a_simulator_that_starts_again_while_timeouts_run_on(real):
     simulated.follow(status(90_000))
     for step in range(1, 6):
         real[0] += 1
-        simulated.follow(status(100 * step))
+        simulated.follow(status(100 * step, boot_id="new"))
     assert simulated.now() == pytest.approx((500, 500, 100))
 
 
-def test_replays_do_not_set_it_back(real):
+def test_replays_and_long_delays_do_not_set_it_back(real):
     simulated, old = clock.SimulatorClock(), status(1000)
     simulated.follow(status(5000))
     for _ in range(10):
         real[0] += 1
         simulated.follow(old)
+        simulated.follow(status(5001))
     assert simulated.now().utc == pytest.approx(6000)
