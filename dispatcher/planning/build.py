@@ -24,6 +24,7 @@ NEVER_UP = "never within the elevation limits"
 NEVER_LONG_ENOUGH = "never within the limits for long enough to point and measure"
 NO_POINTING = "no fit pointing source within reach"
 
+_CROWDED = 6000  # sources
 _SHORTEST_WINDOW_MINUTES = 45  # a region with fewer chances to start is too hard to fit in
 
 
@@ -56,6 +57,8 @@ class _Planner:
         self.dish = Dish.of(settings, MARGIN_DEG)
         self.field = field_of(sources, settings)
         self.usable = _observable(sources, settings)
+        # In a crowded sky a slew is nearly all settling time, so the order matters less.
+        self.care = float(np.clip((_CROWDED / max(len(sources), 1)) ** 2, 0.2, 1.0))
         self.unplanned = dict.fromkeys(np.flatnonzero(~self.usable).tolist(), NEVER_UP)
 
     def groups(self) -> list[Group]:
@@ -96,7 +99,9 @@ class _Planner:
         region = Region(self._name(group), tuple(group.members.tolist()), choices)
         measured = choices[0] in region.members or bool(self.rules.calibrator[choices[0]])
         field = self.field[list(region.stops)]
-        timetable = make_timetable(self.dish, field, measured, self.settings.schedule.seed)
+        timetable = make_timetable(
+            self.dish, field, measured, self.care, self.settings.schedule.seed
+        )
         return (region, timetable) if timetable else None
 
     def _name(self, group: Group) -> str:

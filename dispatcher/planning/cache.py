@@ -18,7 +18,7 @@ from dispatcher.planning.plan import Plan, Region
 from dispatcher.planning.timetable import ENTRY, MINUTES
 from dispatcher.settings import Settings
 
-ALGORITHM = 4
+ALGORITHM = 5
 """Raise this with any change that would give a different plan, or store it differently."""
 
 KEPT_PLANS = 4
