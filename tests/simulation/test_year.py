@@ -2,12 +2,12 @@
 
 import gc
 import random
-import time
 
 import numpy as np
 import psutil
 import pytest
 
+from benchmarks.scheduling_speed import Stopwatch
 from dispatcher.catalog.load import read_catalog
 from dispatcher.catalog.synthetic import synthetic_sources
 from dispatcher.controller.simulated import SimulatedDish
@@ -31,17 +31,6 @@ START = parse_time("2027-01-01T09:00Z")
 MONTH_S = 365 * DAY / 12
 
 
-class Timed:
-    def __init__(self, policy):
-        self.policy, self.times_s = policy, []
-
-    def decide(self, situation):
-        began = time.thread_time()
-        decision = self.policy.decide(situation)
-        self.times_s.append(time.thread_time() - began)
-        return decision
-
-
 @pytest.mark.soak
 @pytest.mark.timeout(3600)
 def test_a_year_is_lawful_and_nothing_grows(tmp_path):
@@ -51,7 +40,7 @@ def test_a_year_is_lawful_and_nothing_grows(tmp_path):
     sources = read_catalog(catalog, settings).sources if is_real else synthetic_sources(1)
     wind = read_wind(wind_file) if is_real else gales(random.Random(1), START, 365)
     programme = Programme(settings, build_plan(sources, settings))
-    programme.policy = timed = Timed(programme.policy)
+    programme.policy = timed = Stopwatch(programme.policy)
     auditor, alarms, objects = Auditor(sources), set(), []
 
     def note(event):
@@ -67,8 +56,8 @@ def test_a_year_is_lawful_and_nothing_grows(tmp_path):
         now = START
         for month in range(1, 13):
             now = drive(core, dish, now, START + month * MONTH_S, note)
-            median_ms, p99_ms = np.percentile(timed.times_s, [50, 99]) * 1000
-            timed.times_s.clear()
+            median_ms, p99_ms = np.percentile(timed.taken_s, [50, 99]) * 1000
+            timed.taken_s.clear()
             gc.collect()
             objects.append(len(gc.get_objects()))
             resident_mb = psutil.Process().memory_info().rss / 1e6
