@@ -10,7 +10,7 @@ import pytest
 
 from dispatcher.errors import DispatcherError
 from dispatcher.text.iso import DAY, HOUR, iso
-from tests.support.observatory import QUICK, REAL_LIST, START, Observatory
+from tests.support.observatory import REAL_LIST, START, Observatory
 from tests.support.processes import Process, dispatcher, wait_for
 from tests.support.real_data import needs_real_data
 from tests.support.records import exported, listed, run
@@ -53,7 +53,7 @@ def test_a_night_with_a_wind_stop_and_a_restart(tmp_path, sky):
     catalog = listed(tmp_path / "list.csv", BUSY)
     if sky == "real":
         catalog.write_bytes(REAL_LIST.read_bytes())
-    with Observatory(tmp_path, catalog, QUICK + 'policy = "south-first"\n') as site:
+    with Observatory(tmp_path, catalog) as site:
         site.start_daemon()
         seat = Seat(site)
         site.await_ready()
