@@ -41,7 +41,7 @@ def cadence(
 ) -> Cadence:
     seen: dict[str, list[float]] = defaultdict(list)
     for scan in scans:
-        if scan.kind == "flux" and scan.outcome == "ok":
+        if scan.is_measurement:
             seen[scan.source].append(scan.end)
     mount, latitude_deg = Mount(settings), settings.site.latitude_deg
     up = [s for s in sources if ever_observable(mount.limits, latitude_deg, s.dec_deg, HOUR)]

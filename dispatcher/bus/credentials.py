@@ -7,12 +7,10 @@ from pathlib import Path
 from dispatcher.errors import InputError
 from dispatcher.settings.service import BusSettings
 
-SYSTEMD_CREDENTIAL = "mqtt-password"
-
 
 def password(bus: BusSettings) -> str | None:
     """From `bus.password_file`, or else from the credential that systemd has passed in."""
-    path = bus.password_file or _systemd_credential()
+    path = bus.password_file or systemd_credential("mqtt-password")
     if bus.password_file and bus.username is None:
         raise InputError("bus.password_file is set, so bus.username must be too")
     if path is None or bus.username is None:
@@ -49,7 +47,8 @@ def tls_context(bus: BusSettings) -> ssl.SSLContext | None:
     return context
 
 
-def _systemd_credential() -> Path | None:
+def systemd_credential(name: str) -> Path | None:
+    """The file that holds a secret, if systemd has passed one in under that name."""
     directory = os.environ.get("CREDENTIALS_DIRECTORY")
-    path = Path(directory, SYSTEMD_CREDENTIAL) if directory else None
+    path = Path(directory, name) if directory else None
     return path if path and path.exists() else None

@@ -5,7 +5,7 @@ import re
 from typing import Literal, NamedTuple
 
 from dispatcher.errors import InputError
-from dispatcher.text.numbers import ascii_signs
+from dispatcher.text.numbers import DECIMAL, ascii_signs
 from dispatcher.text.plain import quoted
 
 Unit = Literal["deg", "hours", "rad", "hms", "dms"]
@@ -20,7 +20,6 @@ _MARKS = str.maketrans(
         **dict.fromkeys("″”“", '"'),
     }
 )
-_DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _USUAL = re.compile(r"([+-]?)(\d+)[: ](\d\d)[: ](\d\d(?:\.\d*)?)", re.ASCII)
 _FIELD = r"\d+(?:\.\d*)?"
 _PARTS = re.compile(
@@ -65,12 +64,12 @@ def read_angle(text: str, unit: Unit | None = None) -> Angle:
     """Raises `ValueError`, as the functions below do, with words that follow the text."""
     if unit in ("hms", "dms"):
         text = re.sub(r"^([+−-]?\d\d)(\d\d)(\d\d(?:[.,]\d*)?)$", r"\1:\2:\3", text)
-    if _DECIMAL.fullmatch(text):
+    if DECIMAL.fullmatch(text):
         return Angle(float(text))
     if usual := _USUAL.fullmatch(text):  # for speed alone: the general way reads these too
         return Angle(_signed(*usual.groups()), None, sexagesimal=True)
     text = _plain(text)
-    if _DECIMAL.fullmatch(text):
+    if DECIMAL.fullmatch(text):
         return Angle(float(text))
     parts = _PARTS.fullmatch(text)
     fields = [f for f in parts.group("whole", "minutes", "seconds") if f] if parts else []

@@ -28,12 +28,14 @@ def console(
 
     from dispatcher.console.access import read_token
     from dispatcher.console.server import serve
+    from dispatcher.controller.serving import until_signalled
 
     overrides = {"console.port": port}
     settings = settings_from(config, broker=broker, state_dir=state_dir, overrides=overrides)
     token = read_token(settings.console)
     note = "" if token else " (view only: console.token_file turns its controls on)"
-    asyncio.run(serve(settings, token, lambda address: _tell(f"The console is at {address}{note}")))
+    server = serve(settings, token, lambda address: _tell(f"The console is at {address}{note}"))
+    asyncio.run(until_signalled(server))
 
 
 @commands.command()

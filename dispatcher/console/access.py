@@ -2,19 +2,16 @@
 
 import hmac
 import ipaddress
-import os
 import re
 import socket
-from pathlib import Path
 from urllib.parse import urlsplit
 
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from dispatcher.bus.credentials import systemd_credential
 from dispatcher.errors import InputError
 from dispatcher.settings.service import ConsoleSettings
-
-CREDENTIAL = "console-token"
 
 _TOKEN = re.compile(rb"[!-~]{16,1024}")
 _HEADERS = {
@@ -30,7 +27,7 @@ _HEADERS = {
 
 def read_token(settings: ConsoleSettings) -> str | None:
     """The token from the settings' file, or else from systemd's credentials, if there is one."""
-    path = settings.token_file or _credential()
+    path = settings.token_file or systemd_credential("console-token")
     if path is None:
         return None
     try:
@@ -43,12 +40,6 @@ def read_token(settings: ConsoleSettings) -> str | None:
             "`openssl rand -hex 24` makes one"
         )
     return token.decode()
-
-
-def _credential() -> Path | None:
-    directory = os.environ.get("CREDENTIALS_DIRECTORY")
-    path = Path(directory, CREDENTIAL) if directory else None
-    return path if path and path.exists() else None
 
 
 def refusal(status: int, message: str) -> web.Response:

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from pydantic import ValidationError
 
 from dispatcher.catalog.angles import parse_dec_deg, parse_ra_deg
-from dispatcher.core.messages.base import END_OF_TIME
 from dispatcher.core.messages.operator import (
     Maintenance,
     Observe,
@@ -22,7 +21,6 @@ from dispatcher.core.messages.operator import (
 )
 from dispatcher.errors import InputError
 from dispatcher.text.iso import DAY
-from dispatcher.text.plain import quoted
 from dispatcher.text.times import parse_duration, parse_time
 
 # The daemon reads files for a reload, and simulates for a forecast.
@@ -78,14 +76,14 @@ def whoami() -> str:
 def pause(now: bool, reason: str, duration: str | None, until: str | None = None) -> Pause:
     if duration is not None and until is not None:
         raise InputError("give a pause --for or --until, not both")
-    end = None if until is None else _time(until)
+    end = None if until is None else parse_time(until)
     return Pause(now=now, reason=reason, until=end, for_days=_days(duration))
 
 
 def maintenance(start: str, end: str | None, duration: str | None, reason: str) -> Maintenance:
-    begins = _time(start)
+    begins = parse_time(start)
     if end is not None and duration is None:
-        return Maintenance(start=begins, end=_time(end), reason=reason)
+        return Maintenance(start=begins, end=parse_time(end), reason=reason)
     if duration is not None and end is None:
         return Maintenance(start=begins, end=begins + parse_duration(duration), reason=reason)
     raise InputError("give a maintenance window either an END or --for")
@@ -106,13 +104,6 @@ def observe(
     expiry = {} if expires is None else {"expires_days": _days(expires)}
     fields = {"source": source.strip(), "ra_deg": ra_deg, "dec_deg": dec_deg, "flux_jy": flux_jy}
     return Observe.model_validate(fields | expiry | {"cadence_days": _days(every)})
-
-
-def _time(text: str) -> float:
-    time = parse_time(text)
-    if not 0 <= time <= END_OF_TIME:
-        raise InputError(f"{quoted(text)} is not between the years 1970 and 2200")
-    return time
 
 
 def _days(duration: str | None) -> float | None:

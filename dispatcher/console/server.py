@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import signal
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 from urllib.parse import quote
@@ -55,13 +54,10 @@ async def serving(settings: Settings, token: str | None) -> AsyncIterator[str]:
 
 
 async def serve(settings: Settings, token: str | None, announce: Callable[[str], None]) -> None:
-    """Run the console until SIGTERM or SIGINT. The address is announced without the token."""
-    stop = asyncio.Event()
-    for signal_number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(signal_number, stop.set)
+    """Run the console until cancelled. The address is announced without the token."""
     async with serving(settings, token) as address:
         announce(address.partition("#")[0])
-        await stop.wait()
+        await asyncio.Event().wait()
 
 
 async def _listen(link: Link, feed: Feed) -> None:

@@ -11,14 +11,13 @@ from pathlib import Path
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.messages.base import END_OF_TIME
 from dispatcher.core.scan import Scan
 from dispatcher.errors import InputError
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import Mount
 from dispatcher.store.scanlog import COLUMNS, ScanLogWriter, read_scan_log
-from dispatcher.text.iso import DAY, clock_time
+from dispatcher.text.iso import DAY, END_OF_TIME, clock_time
 
 _log = logging.getLogger(__name__)
 

@@ -9,14 +9,13 @@ from dispatcher.core.effects import Answered
 from dispatcher.core.events import Kind
 from dispatcher.core.memory import REPLIES_KEPT
 from dispatcher.core.messages import operator
-from dispatcher.core.messages.base import END_OF_TIME
 from dispatcher.core.messages.operator import Request
 from dispatcher.core.messages.views import Reply, Window
 from dispatcher.core.orders import Opportunity, describe
 from dispatcher.core.state import State
 from dispatcher.sky.geometry import separation_deg
 from dispatcher.sky.outlook import next_chance
-from dispatcher.text.iso import DAY, MINUTE, clock_time, span
+from dispatcher.text.iso import DAY, END_OF_TIME, MINUTE, clock_time, span
 from dispatcher.text.names import name_key, suggestions
 
 _SAME_PLACE_DEG = 0.02

@@ -14,3 +14,8 @@ class Scan(NamedTuple):
     source: str
     az_deg: float
     outcome: Literal["ok", "interrupted", "failed"]
+
+    @property
+    def is_measurement(self) -> bool:
+        """Nothing else earns a source credit."""
+        return self.kind == "flux" and self.outcome == "ok"

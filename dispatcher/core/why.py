@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from dispatcher.catalog import Source
 from dispatcher.core.desk import RefusalError, find_source
 from dispatcher.core.holds import hold
-from dispatcher.core.messages.base import END_OF_TIME
 from dispatcher.core.messages.views import Explanation, Reply
 from dispatcher.core.state import State
 from dispatcher.sky.mount import OBSTACLES
 from dispatcher.sky.outlook import clear_of, next_chance, within_limits
-from dispatcher.text.iso import DAY, clock_time
+from dispatcher.text.iso import DAY, END_OF_TIME, clock_time
 
 
 def explain(state: State, query_id: str, name: str) -> Reply:

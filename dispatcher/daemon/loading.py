@@ -12,7 +12,6 @@ from dispatcher.core.notices import Condition, Notice, Remark, Replanned, Verdic
 from dispatcher.core.programme import Programme
 from dispatcher.daemon.background import in_thread
 from dispatcher.errors import DispatcherError, InputError
-from dispatcher.planning.build import build_plan
 from dispatcher.planning.cache import cached_plan
 from dispatcher.settings import Settings
 
@@ -31,12 +30,9 @@ class Files(NamedTuple):
         return cls(settings, load_sources(settings))
 
     def plan(self, *, cache: bool = True) -> Programme:
-        settings, sources = self.settings, self.catalog.sources
-        if cache:
-            plan = cached_plan(sources, settings, settings.state.directory)
-        else:
-            plan = build_plan(sources, settings)
-        return Programme(settings, plan, synthetic=self.catalog.synthetic)
+        directory = self.settings.state.directory if cache else None
+        plan = cached_plan(self.catalog.sources, self.settings, directory)
+        return Programme(self.settings, plan, synthetic=self.catalog.synthetic)
 
     def remarks(self) -> list[Remark]:
         return [
@@ -56,12 +52,8 @@ class Reloader:
         *,
         cache: bool,
     ) -> None:
-        self._read_settings, self._first, self._tell, self._cache = (
-            read_settings,
-            first,
-            tell,
-            cache,
-        )
+        self._read_settings, self._first = read_settings, first
+        self._tell, self._cache = tell, cache
         self._asked: asyncio.Queue[Request] = asyncio.Queue(_WAITING)
         self._checked: asyncio.Queue[Files] = asyncio.Queue(1)
 

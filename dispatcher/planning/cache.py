@@ -29,10 +29,12 @@ _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, zipfile.BadZip
 def cached_plan(
     sources: Sequence[Source],
     settings: Settings,
-    directory: Path,
+    directory: Path | None,
     progress: Progress | None = None,
 ) -> Plan:
     """The plan for a list, from the directory if it is there. The disk can only save time."""
+    if directory is None:
+        return build_plan(sources, settings, progress)
     path = directory / f"plan-{_key(sources, settings)}.npz"
     try:
         plan = _read(path, sources)

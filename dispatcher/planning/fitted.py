@@ -145,11 +145,8 @@ def _spacing_deg(vectors: Floats) -> Floats:
 
 def _time_up_s(field: Floats, latitude_deg: float) -> Floats:
     """How long each source is above its lowest lawful elevation, in a day."""
-    dec, floor, latitude = (
-        np.radians(field[:, 1]),
-        np.radians(field[:, 2]),
-        np.radians(latitude_deg),
-    )
+    dec, floor = np.radians(field[:, 1:]).T
+    latitude = np.radians(latitude_deg)
     cos_setting = (np.sin(floor) - np.sin(latitude) * np.sin(dec)) / (
         np.cos(latitude) * np.cos(dec)
     )

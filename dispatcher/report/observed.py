@@ -8,7 +8,7 @@ from dispatcher.report.figure import data_address
 from dispatcher.report.ledger import Ledger
 from dispatcher.report.overdue import Overdue, overdue
 from dispatcher.report.page import as_csv, render
-from dispatcher.report.record import Record, is_measurement
+from dispatcher.report.record import Record
 from dispatcher.text.iso import HOUR, iso
 
 ROWS_A_CAUSE = 6
@@ -34,7 +34,7 @@ def report_page(record: Record, origin: str) -> str:
         "report.html",
         record=record,
         origin=origin,
-        measurements=sum(map(is_measurement, record.scans)),
+        measurements=sum(scan.is_measurement for scan in record.scans),
         gaps=sections.Gaps.of(record),
         time=sections.time_spent(record, ledger),
         weather=_weather(record),

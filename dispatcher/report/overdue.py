@@ -15,9 +15,6 @@ from dispatcher.sky.mount import Mount
 from dispatcher.text.iso import DAY, MINUTE, span
 from dispatcher.text.plain import counted
 
-NEVER_UP = "Never observable"
-SKY_CAUSES = (NEVER_UP, "Sun", "Moon")
-
 _STEP_S = 10 * MINUTE
 _LOOK_BACK_S = 14 * DAY
 _HOUR_ANGLE_STEP_DEG = 2.5
@@ -63,7 +60,8 @@ class _Inquiry:
         if source.name in self._record.disabled:
             return "Disabled", "an operator has disabled it"
         if not ever_observable(settings.mount, latitude_deg, source.dec_deg, scan_s):
-            return NEVER_UP, f"declination {source.dec_deg:+.1f}° is never within the limits"
+            evidence = f"declination {source.dec_deg:+.1f}° is never within the limits"
+            return "Never observable", evidence
         if failures := self._failures.get(source.name):
             return "Failed scans", f"{counted(failures, 'scan')} failed since its last measurement"
         return self._cause_since(source, self._times >= self._record.due(source.name))
@@ -84,9 +82,8 @@ class _Inquiry:
         if working_s >= up_s / 2:
             return "Outscored", f"other sources took {span(working_s)} of its {span(up_s)} in reach"
         worst = max(_STANDSTILLS, key=spent_s.__getitem__)
-        return _STANDSTILLS[
-            worst
-        ], f"stops took {span(spent_s[worst])} of its {span(up_s)} in reach"
+        evidence = f"stops took {span(spent_s[worst])} of its {span(up_s)} in reach"
+        return _STANDSTILLS[worst], evidence
 
     def _is_up(self, source: Source, ra_deg: float, dec_deg: float) -> NDArray[np.bool_]:
         limits, latitude_deg = self._mount.limits, self._record.settings.site.latitude_deg

@@ -12,7 +12,6 @@ from rich.progress import Progress
 from dispatcher.catalog import Source
 from dispatcher.catalog.load import Catalog
 from dispatcher.errors import InputError
-from dispatcher.planning.build import build_plan
 from dispatcher.planning.cache import cached_plan
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.timetable import MINUTE_S, MINUTES
@@ -55,10 +54,7 @@ class Survey:
 
 def survey(catalog: Catalog, settings: Settings, cache: Path | None) -> Survey:
     with _progress("Planning") as progress:
-        if cache:
-            plan = cached_plan(catalog.sources, settings, cache, progress)
-        else:
-            plan = build_plan(catalog.sources, settings, progress)
+        plan = cached_plan(catalog.sources, settings, cache, progress)
     if not plan.regions:
         raise InputError(f"no source of {settings.catalog.path} can be observed from this site")
     with _progress("Simulating") as progress:

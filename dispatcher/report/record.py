@@ -45,7 +45,7 @@ class Record:
         """When each source's good flux scans ended."""
         times = defaultdict(list)
         for scan in self.history:
-            if is_measurement(scan):
+            if scan.is_measurement:
                 times[scan.source].append(scan.end)
         return times
 
@@ -54,7 +54,7 @@ class Record:
         """Each visit that measured something: its pointing, then its measurements."""
         listed = (scan for scan in self.scans if scan.source in self.by_name)
         runs = (run for run in visits(listed) if run[0].kind == "pointing")
-        tours = ([run[0], *filter(is_measurement, run)] for run in runs)
+        tours = ([run[0], *(scan for scan in run if scan.is_measurement)] for run in runs)
         return [tour for tour in tours if len(tour) > 1]
 
     def last_measured(self, name: str) -> float | None:
@@ -69,7 +69,3 @@ class Record:
         """The times between a source's measurements, for those made in the period."""
         times = self.measured[name]
         return [b - a for a, b in pairwise(times) if b > self.start]
-
-
-def is_measurement(scan: Scan) -> bool:
-    return scan.kind == "flux" and scan.outcome == "ok"

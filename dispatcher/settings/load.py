@@ -148,9 +148,8 @@ def _worded(fault: ErrorDetails) -> str:
     if fault["type"] == "model_type":
         return f"{key} should be a table of keys and values"
     value = fault["input"]
-    wanted = re.sub(r"^\w+ (?=should)|, unable to.*|valid ", "", fault["msg"]).replace(
-        "tuple", "list"
-    )
+    wanted = re.sub(r"^\w+ (?=should)|, unable to.*|valid ", "", fault["msg"])
+    wanted = wanted.replace("tuple", "list")
     return f"{key} {wanted}, not {quoted(value) if isinstance(value, str) else str(value)[:60]}"
 
 
@@ -179,8 +178,7 @@ def _line_of(dotted: str, text: str) -> int:
             table = heading[1]
             if table == dotted:
                 return number
-        elif (key := re.match(r"\s*([\w.-]+)\s*=", line)) and f"{table}.{key[1]}".lstrip(
-            "."
-        ) == dotted:
+        key = re.match(r"\s*([\w.-]+)\s*=", line)
+        if key and f"{table}.{key[1]}".lstrip(".") == dotted:
             return number
     return 0

@@ -25,7 +25,7 @@ class Summary:
     def add_scan(self, scan: Scan) -> None:
         self._outcomes[scan.outcome] += 1
         self._spent_s[scan.kind] += round(scan.end - scan.start)
-        if scan.kind == "flux" and scan.outcome == "ok":
+        if scan.is_measurement:
             self._measured[scan.source].append(scan.end)
 
     def add_event(self, event: Event) -> None:

@@ -12,7 +12,6 @@ from dispatcher.core.messages.event import Event
 from dispatcher.core.programme import Programme
 from dispatcher.core.scan import Scan
 from dispatcher.errors import InputError
-from dispatcher.planning.build import build_plan
 from dispatcher.planning.cache import cached_plan
 from dispatcher.settings import Settings
 from dispatcher.simulation.run import simulate
@@ -53,10 +52,7 @@ def run_trial(
         def planned(done: int, total: int) -> None:
             bars.update(planning, completed=done, total=total)
 
-        if plan_directory:
-            plan = cached_plan(catalog.sources, settings, plan_directory, planned)
-        else:
-            plan = build_plan(catalog.sources, settings, planned)
+        plan = cached_plan(catalog.sources, settings, plan_directory, planned)
         programme = Programme(settings, plan, synthetic=catalog.synthetic)
         planned(1, 1)
         observing = bars.add_task("Observing", total=end - start)

@@ -37,7 +37,7 @@ class Writer:
                 database.execute(
                     "REPLACE INTO scans VALUES (?, ?, ?, ?, ?, ?, ?)", (command, *scan)
                 )
-                if _earns_credit(scan):
+                if scan.is_measurement:
                     database.execute("REPLACE INTO measured VALUES (?, ?)", (scan.source, scan.end))
             database.executemany(
                 "INSERT INTO requests VALUES (?, ?, ?)",
@@ -85,7 +85,7 @@ class Writer:
                     "INSERT INTO scans VALUES (NULL, ?, ?, ?, ?, ?, ?)",
                     (scan.start, scan.end, scan.kind, scan.source, az_deg, scan.outcome),
                 )
-                if _earns_credit(scan):
+                if scan.is_measurement:
                     database.execute(
                         "INSERT INTO measured VALUES (?, ?)"
                         " ON CONFLICT DO UPDATE SET time = max(time, excluded.time)",
@@ -115,7 +115,3 @@ def writing(directory: Path) -> Iterator[Writer]:
     path = directory / FILE_NAME
     with locked(directory), closing(open_to_write(path)) as database:
         yield Writer(database, path)
-
-
-def _earns_credit(scan: Scan) -> bool:
-    return scan.kind == "flux" and scan.outcome == "ok"

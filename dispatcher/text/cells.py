@@ -5,9 +5,10 @@ Such text gains a leading apostrophe, which our readers take off again.
 
 import re
 
+from dispatcher.text.numbers import DECIMAL
+
 # Text that already has the apostrophe gains another, so that the escape can always be undone.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
 
 def escape(text: str) -> str:
@@ -21,4 +22,4 @@ def unescape(cell: str) -> str:
 
 
 def _is_formula(text: str) -> bool:
-    return bool(_FORMULA.match(text)) and not _NUMBER.fullmatch(text)
+    return bool(_FORMULA.match(text)) and not DECIMAL.fullmatch(text)

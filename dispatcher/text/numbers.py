@@ -22,7 +22,7 @@ _BLANKS = {
     "none",
 }
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-"))
-_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\W\d][^\d\s]*)")
@@ -54,7 +54,7 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     elif grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     text = text.replace(",", ".")
-    if not _PLAIN.fullmatch(text) or not math.isfinite(number := float(text)):
+    if not DECIMAL.fullmatch(text) or not math.isfinite(number := float(text)):
         raise ValueError("is not a number")
     return number
 

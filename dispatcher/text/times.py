@@ -6,7 +6,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from dispatcher.errors import InputError
-from dispatcher.text.iso import DAY, HOUR, MINUTE
+from dispatcher.text.iso import DAY, END_OF_TIME, HOUR, MINUTE
 from dispatcher.text.numbers import ascii_signs, parse_number
 from dispatcher.text.plain import quoted
 
@@ -21,7 +21,6 @@ SECONDS_IN = {
     **dict.fromkeys(("w", "wk", "week", "weeks"), 7 * DAY),
 }
 
-_END_OF_TIME = datetime(2200, 1, 1, tzinfo=UTC).timestamp()
 _UNIX_EPOCH_IN = {"MJD": 40587.0, "JD": 2440587.5}
 # Only abbreviations with one meaning: CST, IST and BST each have several.
 _ZONE_HOURS = {"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "PST": -8, "PDT": -7, "MST": -7, "MDT": -6}
@@ -58,7 +57,7 @@ def parse_duration(text: str) -> float:
         seconds = sum(parse_number(n) * SECONDS_IN[unit] for n, unit in _TERM.findall(plain))
     except (KeyError, ValueError):
         seconds = 0.0
-    if _TERM.sub("", plain) or not 0 < seconds < _END_OF_TIME:
+    if _TERM.sub("", plain) or not 0 < seconds < END_OF_TIME:
         raise InputError(f"{quoted(text)} is not a length of time; write it as 90m, 2h or 3 days")
     return seconds
 
@@ -81,7 +80,7 @@ def instant(text: str, zone: tzinfo = UTC, order: DateOrder | None = None) -> fl
         seconds = float(unix[1].replace(",", ".")) if unix[1] else int(unix[2]) / 1000
     else:
         seconds = _written_out(text, zone, order)
-    if not 0 <= seconds < _END_OF_TIME:
+    if not 0 <= seconds < END_OF_TIME:
         raise ValueError("is not between the years 1970 and 2200")
     return seconds
 

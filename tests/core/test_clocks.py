@@ -1,8 +1,7 @@
 import pytest
 
-from dispatcher.core.messages.base import END_OF_TIME
 from dispatcher.core.messages.dish import Result, Status
-from dispatcher.text.iso import HOUR
+from dispatcher.text.iso import END_OF_TIME, HOUR
 from tests.support.skies import POLAR
 
 

@@ -13,9 +13,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from dispatcher.text.iso import iso
-
-END_OF_TIME = 7258118400.0  # the year 2200
+from dispatcher.text.iso import END_OF_TIME, iso
 
 
 def _seconds(value: object, info: ValidationInfo) -> object:

@@ -98,10 +98,8 @@ class Table:
     def only(self, column: Column) -> Column:
         """The column, unless another of the same name says something else."""
         for other in self.columns:
-            if (other.name, other.unit) == (
-                column.name,
-                column.unit,
-            ) and other.cells != column.cells:
+            is_namesake = (other.name, other.unit) == (column.name, column.unit)
+            if is_namesake and other.cells != column.cells:
                 raise InputError(f"two columns are called {column}; rename or remove one")
         return column
 
