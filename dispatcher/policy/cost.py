@@ -25,9 +25,9 @@ from dispatcher.text.iso import DAY
 
 TERMS = ("slewing", "waiting", "observing", "lateness", "tight windows", "left over", "first pass")
 
-# Late by a share x of its interval, each source costs 300x + 900x², and its cohort 6000x³ more,
+# Late by a share x of its interval, each source costs 900x + 900x², and its cohort 18000x³ more,
 # so that before long even one straggler is worth a pointing of its own.
-_LINEAR_S, _SQUARE_S, _CUBE_S = 300.0, 900.0, 6000.0
+_LINEAR_S, _SQUARE_S, _CUBE_S = 900.0, 900.0, 18000.0
 _COVERED_S = 1.25 * DAY  # the usual wait for a source that the Moon keeps out of a visit
 _SAFE_S = 240.0  # a visit that starts any nearer to the end of its window might miss it
 _SOON = 8.0  # how much more a risk matters in the next visit than in a distant one
