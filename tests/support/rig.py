@@ -183,6 +183,8 @@ class Rig:
                 self._deliver(message)
         arrival = self._in_transit[0][0] if self._in_transit else math.inf
         wake = min(self.dish.next_change(self.time), self.dish.next_status, arrival)
+        if self.core and self.core.state.rest_until > self.time:
+            wake = min(wake, self.core.state.rest_until)
         self.time = min(wake, end)
 
     def _deliver(self, message):
