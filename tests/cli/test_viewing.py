@@ -82,7 +82,7 @@ def test_a_period_can_be_chosen_and_weather_is_not_guessed(simulated, tmp_path):
     run("report", *simulated[0], *period, "--out", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     assert re.search(r"2025-03-03 00:00 to 2025-03-05", page)
-    assert headline(page, "Lost to weather") == "unknown"
+    assert headline(page, "Lost to weather") == "no data"
 
 
 def test_a_report_that_cannot_be_made_says_why_and_harms_nothing(simulated, tmp_path):

@@ -54,7 +54,7 @@ async def test_every_panel_shows_the_state(seat):
     await expect(page.locator("#ages")).to_contain_text("(overdue) 1")
     await expect(page.locator("#timeline .weather")).to_contain_text("03-01 09:00 to 03-01 10:00")
     await expect(page.locator("#timeline .foreseen")).to_have_count(2)
-    await expect(page.locator("#decision .chosen")).to_have_text("▸ R1100−150−50")
+    await expect(page.locator("#decision .chosen")).to_have_text("▸ R1−50100−150")
     x, y = await page.locator("#local-sky .dish").evaluate(
         "dish => (box => [box.x + box.width / 2, box.y + box.height / 2])(dish.getBBox())"
     )

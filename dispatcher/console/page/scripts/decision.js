@@ -11,9 +11,9 @@ function scoreTable({ scores, region: chosen }) {
       "tr",
       region === chosen ? { class: "chosen" } : {},
       html("th", { scope: "row" }, region === chosen ? `▸ ${region}` : region),
-      [...terms.map((term) => terms_s[term] ?? 0), total_s].map((s) => html("td", {}, number(s))),
+      [total_s, ...terms.map((term) => terms_s[term] ?? 0)].map((s) => html("td", {}, number(s))),
     );
-  const headings = ["region", ...terms, "total"].map((name) => name.replaceAll("_", " "));
+  const headings = ["region", "total", ...terms].map((name) => name.replaceAll("_", " "));
   return html(
     "table",
     {},
