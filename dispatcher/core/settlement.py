@@ -23,10 +23,10 @@ def record(state: State, flight: Flight, result: Result) -> None:
     command, on_source, name = flight.command, result.on_source, flight.source.name
     state.counters[f"scans_{result.outcome}"] += 1
     if on_source and result.outcome != "refused":
-        state.effects.scans[command.id] = Scan(
+        state.effects.scans[command.id] = scan = Scan(
             on_source.time, result.end, command.kind, name, on_source.az_deg, result.outcome
         )
-        if result.outcome == "ok" and command.kind == "flux":
+        if scan.is_measurement:
             state.credit(name, result.end)
             state.memory.orders.credit(name, on_source.time, result.end, state.log)
     state.log.note(
