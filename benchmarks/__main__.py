@@ -16,10 +16,10 @@ from benchmarks import (
     scheduling_speed,
     tour_quality,
 )
-from dispatcher.catalog.load import load_sources
-from dispatcher.catalog.synthetic import write_synthetic
 from dispatcher.errors import DispatcherError
-from dispatcher.settings import load_settings
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.readers.source_lists.load import load_sources
+from dispatcher.readers.source_lists.synthetic import write_synthetic
 
 
 def main(

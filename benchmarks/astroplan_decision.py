@@ -15,8 +15,8 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.time import Time
 from astropy.utils import iers
 
-from dispatcher.catalog import Source
 from dispatcher.settings import Settings
+from dispatcher.sky.source import Source
 
 # astroplan needs Earth-rotation data, and the tables that come with astropy do cover this date.
 _START = "2024-03-01T08:00"

@@ -13,12 +13,12 @@ from typing import Any
 import openpyxl
 from astropy.table import Table
 
-from dispatcher.catalog import Source
-from dispatcher.catalog.formats.recognise import LIMITS
-from dispatcher.catalog.load import read_catalog
-from dispatcher.catalog.synthetic import synthetic_sources, write_synthetic
 from dispatcher.errors import InputError
+from dispatcher.readers.source_lists.formats.recognise import LIMITS
+from dispatcher.readers.source_lists.load import read_catalog
+from dispatcher.readers.source_lists.synthetic import synthetic_sources, write_synthetic
 from dispatcher.settings import Settings
+from dispatcher.sky.source import Source
 
 ROWS = 20_000
 REPEATS = 3

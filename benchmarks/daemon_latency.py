@@ -18,18 +18,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.catalog.load import load_sources
 from dispatcher.controller.bridge import Report
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.controller.simulator import fast_clock
-from dispatcher.core.messages.dish import Abort, Command, Result
-from dispatcher.settings import Settings, load_settings
+from dispatcher.protocol.dish import Abort, Command, Result
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.readers.source_lists.load import load_sources
+from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Ephemeris
 from dispatcher.store.schema import FILE_NAME
 from dispatcher.store.writer import writing
-from dispatcher.text.iso import DAY
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY
 from tests.support.mosquitto import Mosquitto
 from tests.support.processes import Process
 

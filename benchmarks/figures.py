@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.catalog import Source
-from dispatcher.core.scan import Scan
 from dispatcher.planning.compiled import Flags
+from dispatcher.protocol.scan import Scan
 from dispatcher.settings import Settings
 from dispatcher.sky.almanac import Body
 from dispatcher.sky.geometry import Floats, angles_deg, separation_deg, unit_vectors
 from dispatcher.sky.limits import ever_observable
 from dispatcher.sky.mount import Mount
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.sky.source import Source
+from dispatcher.units import DAY, HOUR
 
 _STEP_S = 2 * HOUR
 _EXCUSE_DEG = 1.5  # beyond the avoidance limit

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dispatcher.catalog import Source
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, Floats, angles_deg, unit_vectors
-from dispatcher.text.iso import HOUR
+from dispatcher.sky.source import Source
+from dispatcher.units import HOUR
 
 _TRIES = 200
 

@@ -10,7 +10,7 @@ import typer
 
 from benchmarks.lower_bound import lower_bound_h
 from benchmarks.runs import MARCH, Run
-from dispatcher.catalog.synthetic import write_synthetic
+from dispatcher.readers.source_lists.synthetic import write_synthetic
 
 STARTS = (MARCH, "2027-06-14T09:00Z", "2027-09-20T17:00Z")
 POLICIES = ("lookahead", "south-first", "fixed-cycle")

@@ -7,14 +7,15 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks import figures
-from dispatcher.catalog import Source
-from dispatcher.catalog.load import load_sources
-from dispatcher.core.scan import Scan
 from dispatcher.planning.cache import cached_plan
-from dispatcher.settings import Settings, load_settings
-from dispatcher.store.scanlog import read_scan_log
-from dispatcher.text.iso import DAY
+from dispatcher.protocol.scan import Scan
+from dispatcher.readers.history import read_scan_log
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.readers.source_lists.load import load_sources
+from dispatcher.settings import Settings
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY
 
 MARCH = "2027-03-01T00:00Z"
 

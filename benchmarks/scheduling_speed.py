@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.catalog import Source
-from dispatcher.catalog.synthetic import synthetic_sources
 from dispatcher.core.programme import Programme
 from dispatcher.planning.build import build_plan
 from dispatcher.planning.plan import Plan
 from dispatcher.policy.interface import Decision, Policy, Situation
-from dispatcher.settings import load_settings
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.readers.source_lists.synthetic import synthetic_sources
 from dispatcher.simulation.run import simulate
-from dispatcher.text.iso import DAY
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY
 
 START = parse_time("2027-03-01T00:00Z")
 DAYS = 8

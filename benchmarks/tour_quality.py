@@ -8,15 +8,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dispatcher.catalog import Source
 from dispatcher.planning.build import build_plan
 from dispatcher.planning.compiled import compiled
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.timetable import MINUTES, TOURS
 from dispatcher.planning.tours import EXACT_BELOW
 from dispatcher.planning.track import Dish, Outset, arrival_s, field_of, locate, walk
-from dispatcher.settings import Settings, load_settings
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats
+from dispatcher.sky.source import Source
 
 LARGEST = 14
 _EVERY = 5  # of a region's tours

@@ -35,7 +35,7 @@ groups:
         for: 15m
         labels: {severity: ticket}
         annotations:
-          summary: "The alarm {{ $labels.kind }} stands. docs/events.md says what to do."
+          summary: "The alarm {{ $labels.kind }} stands. docs/reference/events.md says what to do."
 
       - alert: DispatcherMeasuresNothing
         expr: >

@@ -5,9 +5,9 @@ These names keep working in every later release. All others in the package are i
 
 from dispatcher.controller.bridge import Bridge, Ending, Refusal, Sight
 from dispatcher.controller.serving import serve, until_signalled
-from dispatcher.core.messages.dish import Command, OnSource, Weather
 from dispatcher.errors import DispatcherError
-from dispatcher.settings import load_settings
+from dispatcher.protocol.dish import Command, OnSource, Weather
+from dispatcher.readers.settings_file import load_settings
 
 __all__ = [
     "Bridge",

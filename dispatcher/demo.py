@@ -10,18 +10,19 @@ from itertools import count, takewhile
 from pathlib import Path
 
 from dispatcher.bus.embedded import embedded_broker
-from dispatcher.catalog.synthetic import write_synthetic
 from dispatcher.console.server import serving
 from dispatcher.controller.serving import until_signalled
 from dispatcher.controller.simulator import run_simulator
-from dispatcher.controller.wind_file import WindReading
 from dispatcher.daemon import logs
 from dispatcher.daemon.loading import Files
 from dispatcher.daemon.service import Service
 from dispatcher.errors import InputError
-from dispatcher.settings import Settings, load_settings
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.readers.source_lists.synthetic import write_synthetic
+from dispatcher.readers.wind import WindReading
+from dispatcher.settings import Settings
 from dispatcher.store.archive import Archive, NoHistoryError
-from dispatcher.text.iso import DAY, HOUR, MINUTE
+from dispatcher.units import DAY, HOUR, MINUTE
 
 _SKY_SEED = 1
 _GALE_AFTER_S, _GALE_EVERY_S, _GALE_LASTS_S = 50 * MINUTE, 31 * HOUR, 61 * MINUTE

@@ -13,7 +13,7 @@ class InputError(DispatcherError):
     exit_status = 2
 
 
-class RivalError(DispatcherError):
+class AlreadyRunningError(DispatcherError):
     """Another dispatcher already has this state directory or this bus."""
 
     exit_status = 3

@@ -3,9 +3,9 @@
 import asyncio
 
 from dispatcher.bus.link import Connected, Disconnected, Link
-from dispatcher.core.messages.operator import Query, Request
-from dispatcher.core.messages.views import Reply, Snapshot
 from dispatcher.errors import DispatcherError
+from dispatcher.protocol.operator import Query, Request
+from dispatcher.protocol.views import Reply, Snapshot
 from dispatcher.settings.service import BusSettings
 
 _SILENCE_S = 3.0  # a running dispatcher publishes a snapshot every second

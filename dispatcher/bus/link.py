@@ -20,10 +20,11 @@ from typing import Any, Literal, Self
 import aiomqtt
 import tenacity
 
-from dispatcher.bus import credentials, wire
+from dispatcher.bus import credentials
 from dispatcher.bus.inbox import Inbox
-from dispatcher.bus.topics import topic
-from dispatcher.core.messages.base import Message
+from dispatcher.protocol import wire
+from dispatcher.protocol.base import Message
+from dispatcher.protocol.topics import topic
 from dispatcher.settings.service import BusSettings
 
 _log = logging.getLogger(__name__)

@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from dispatcher.cli import controllers, lists, observing, records, site, steering, viewing
+from dispatcher.cli import (
+    controllers,
+    lists,
+    records,
+    reports,
+    running,
+    simulating,
+    site,
+    steering,
+    viewing,
+)
 from dispatcher.errors import DispatcherError
 
 app = typer.Typer(
@@ -16,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (observing, steering, viewing, records, lists, controllers, site):
+for module in (running, simulating, steering, viewing, reports, records, lists, controllers, site):
     app.add_typer(module.commands)
 
 

@@ -37,7 +37,7 @@ def sim_controller(
 
     from dispatcher.controller.serving import until_signalled
     from dispatcher.controller.simulator import check_pace, continued_log, run_simulator
-    from dispatcher.controller.wind_file import read_wind
+    from dispatcher.readers.wind import read_wind
     from dispatcher.text.times import parse_time
 
     settings = settings_from(config, broker=broker)

@@ -43,8 +43,8 @@ def catalog(
     Problems and notes go to standard error. The options are needed only where the file leaves
     something open; each is also a setting under [catalog].
     """
-    from dispatcher.catalog.export import write_sources
-    from dispatcher.catalog.load import read_catalog
+    from dispatcher.readers.source_lists.export import write_sources
+    from dispatcher.readers.source_lists.load import read_catalog
     from dispatcher.text.plain import counted
 
     overrides = {

@@ -36,7 +36,7 @@ def settings_from(
     overrides: Mapping[str, object] | None = None,
 ) -> "Settings":
     """The settings file, with whatever the command line says on top."""
-    from dispatcher.settings import load_settings
+    from dispatcher.readers.settings_file import load_settings
 
     flags = {"catalog.path": catalog, "state.directory": state_dir, **_address(broker)}
     return load_settings(config, {**flags, **(overrides or {})})
@@ -49,3 +49,14 @@ def _address(broker: str | None) -> dict[str, object]:
     if not host or not port.isdecimal():
         raise InputError(f"--broker takes HOST:PORT, such as 127.0.0.1:1883, not {broker!r}")
     return {"bus.host": host.strip("[]"), "bus.port": int(port)}
+
+
+def require_between(flag: str, value: float, most: float) -> None:
+    if not 0 < value <= most:
+        raise InputError(f"{flag} must be above 0 and at most {most:,.0f}, not {value:g}")
+
+
+def tell(message: str) -> None:
+    from dispatcher.text.plain import printable
+
+    typer.echo(printable(message), err=True)

@@ -22,8 +22,8 @@ def history(
     config: Config = None,
 ) -> None:
     """Print the scan log."""
+    from dispatcher.protocol.scan import ScanLogWriter
     from dispatcher.store.archive import Archive
-    from dispatcher.store.scanlog import ScanLogWriter
     from dispatcher.text.times import parse_time
 
     span = [None if text is None else parse_time(text) for text in (since, until)]

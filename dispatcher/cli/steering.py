@@ -10,8 +10,8 @@ from dispatcher.cli.options import AsJson, Broker, Config, settings_from
 from dispatcher.errors import DispatcherError
 
 if TYPE_CHECKING:
-    from dispatcher.core.messages.operator import Order, Question
-    from dispatcher.core.messages.views import Reply
+    from dispatcher.protocol.operator import Order, Question
+    from dispatcher.protocol.views import Reply
 
 commands = typer.Typer()
 
@@ -25,8 +25,8 @@ For = Annotated[str | None, typer.Option("--for", metavar="SPAN", help="Such as 
 @commands.command()
 def status(as_json: AsJson = False, config: Config = None, broker: Broker = None) -> None:
     """Show what the dish is doing, and any alarms."""
-    from dispatcher.console.terminal import status_lines
-    from dispatcher.core.messages.operator import AskStatus
+    from dispatcher.cli.terminal import status_lines
+    from dispatcher.protocol.operator import AskStatus
 
     if snapshot := _ask(config, broker, AskStatus).snapshot:
         print(snapshot.model_dump_json() if as_json else "\n".join(status_lines(snapshot)))
@@ -35,8 +35,8 @@ def status(as_json: AsJson = False, config: Config = None, broker: Broker = None
 @commands.command()
 def why(name: Name, as_json: AsJson = False, config: Config = None, broker: Broker = None) -> None:
     """Say when a source is next, and what blocks it."""
-    from dispatcher.console.terminal import why_lines
-    from dispatcher.core.messages.operator import AskWhy
+    from dispatcher.cli.terminal import why_lines
+    from dispatcher.protocol.operator import AskWhy
 
     if answer := _ask(config, broker, lambda: AskWhy(source=" ".join(name))).explanation:
         print(answer.model_dump_json() if as_json else "\n".join(why_lines(answer)))
@@ -50,8 +50,8 @@ def forecast(
     broker: Broker = None,
 ) -> None:
     """Simulate the next hours from the live state."""
-    from dispatcher.console.terminal import forecast_lines
-    from dispatcher.core.messages.operator import AskForecast
+    from dispatcher.cli.terminal import forecast_lines
+    from dispatcher.protocol.operator import AskForecast
     from dispatcher.text.plain import printable
 
     reply = _ask(config, broker, lambda: AskForecast(hours=hours))
@@ -73,15 +73,15 @@ def pause(
     broker: Broker = None,
 ) -> None:
     """Stop observing after the present scan."""
-    from dispatcher.console import orders
+    from dispatcher.protocol import order_parsing
 
-    _order(config, broker, lambda: orders.pause(now, reason, duration, until))
+    _order(config, broker, lambda: order_parsing.pause(now, reason, duration, until))
 
 
 @commands.command()
 def resume(config: Config = None, broker: Broker = None) -> None:
     """End a pause, and any maintenance window that is open."""
-    from dispatcher.core.messages.operator import Resume
+    from dispatcher.protocol.operator import Resume
 
     _order(config, broker, Resume)
 
@@ -96,9 +96,9 @@ def maintenance(
     broker: Broker = None,
 ) -> None:
     """Plan a window in which the dish is left alone."""
-    from dispatcher.console import orders
+    from dispatcher.protocol import order_parsing
 
-    _order(config, broker, lambda: orders.maintenance(start, end, duration, reason))
+    _order(config, broker, lambda: order_parsing.maintenance(start, end, duration, reason))
 
 
 @commands.command()
@@ -126,9 +126,13 @@ def observe(
 
     It is taken after the present scan if it is up, and otherwise as soon as it is.
     """
-    from dispatcher.console import orders
+    from dispatcher.protocol import order_parsing
 
-    _order(config, broker, lambda: orders.observe(" ".join(name), ra, dec, expires, every, flux_jy))
+    _order(
+        config,
+        broker,
+        lambda: order_parsing.observe(" ".join(name), ra, dec, expires, every, flux_jy),
+    )
 
 
 @commands.command()
@@ -140,7 +144,7 @@ def cancel(
     broker: Broker = None,
 ) -> None:
     """Withdraw a maintenance window or an `observe`."""
-    from dispatcher.core.messages.operator import Cancel
+    from dispatcher.protocol.operator import Cancel
 
     _order(config, broker, lambda: Cancel(what=" ".join(what)))
 
@@ -148,7 +152,7 @@ def cancel(
 @commands.command()
 def disable(name: Name, reason: Reason = "", config: Config = None, broker: Broker = None) -> None:
     """Leave a source alone until it is enabled."""
-    from dispatcher.core.messages.operator import Disable
+    from dispatcher.protocol.operator import Disable
 
     _order(config, broker, lambda: Disable(source=" ".join(name), reason=reason))
 
@@ -156,7 +160,7 @@ def disable(name: Name, reason: Reason = "", config: Config = None, broker: Brok
 @commands.command()
 def enable(name: Name, config: Config = None, broker: Broker = None) -> None:
     """Undo a disable, and forget the source's failures."""
-    from dispatcher.core.messages.operator import Enable
+    from dispatcher.protocol.operator import Enable
 
     _order(config, broker, lambda: Enable(source=" ".join(name)))
 
@@ -164,7 +168,7 @@ def enable(name: Name, config: Config = None, broker: Broker = None) -> None:
 @commands.command()
 def reload(config: Config = None, broker: Broker = None) -> None:
     """Have the daemon read its files again."""
-    from dispatcher.core.messages.operator import Reload
+    from dispatcher.protocol.operator import Reload
 
     _order(config, broker, Reload)
 
@@ -182,13 +186,13 @@ def _ask(
     import asyncio
 
     from dispatcher.bus.client import ask
-    from dispatcher.console import orders
+    from dispatcher.protocol import order_parsing
     from dispatcher.text.plain import printable
 
-    with orders.checked():
-        message = orders.envelope(make(), by=orders.whoami())
+    with order_parsing.checked():
+        message = order_parsing.envelope(make(), by=order_parsing.whoami())
     bus = settings_from(config, broker=broker).bus
-    reply = asyncio.run(ask(bus, message, orders.patience_s(message)))
+    reply = asyncio.run(ask(bus, message, order_parsing.patience_s(message)))
     if not reply.accepted:
         hint = f"\nDid you mean {' or '.join(reply.suggestions)}?" if reply.suggestions else ""
         raise DispatcherError("\n".join(map(printable, (reply.message + hint).split("\n"))))

@@ -1,15 +1,14 @@
-"""Commands that show people what is happening, what happened, and what a list will need."""
+"""Commands that show people what is happening."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dispatcher.cli.options import AsJson, Broker, Catalog, Config, StateDir, settings_from
+from dispatcher.cli.options import AsJson, Broker, Config, StateDir, settings_from, tell
 from dispatcher.errors import InputError
 
 if TYPE_CHECKING:
-    from dispatcher.core.messages.event import Event
+    from dispatcher.protocol.event import Event
 
 commands = typer.Typer()
 
@@ -34,7 +33,7 @@ def console(
     settings = settings_from(config, broker=broker, state_dir=state_dir, overrides=overrides)
     token = read_token(settings.console)
     note = "" if token else " (view only: console.token_file turns its controls on)"
-    server = serve(settings, token, lambda address: _tell(f"The console is at {address}{note}"))
+    server = serve(settings, token, lambda address: tell(f"The console is at {address}{note}"))
     asyncio.run(until_signalled(server))
 
 
@@ -67,8 +66,8 @@ def events(
     """
     import asyncio
 
+    from dispatcher.cli.terminal import event_line
     from dispatcher.console import logbook
-    from dispatcher.console.terminal import event_line
 
     def show(event: "Event") -> None:
         print(event.model_dump_json() if as_json else event_line(event), flush=True)
@@ -81,82 +80,9 @@ def events(
     if follow and broker and not state_dir:
         if since or limit:
             raise InputError("the bus keeps no past; for that, give --state-dir D")
-        asyncio.run(logbook.follow_bus(settings.bus, search, show, _tell))
+        asyncio.run(logbook.follow_bus(settings.bus, search, show, tell))
         return
     search = search.between(since, until, logbook.present(directory))
     most = USUAL_EVENTS if limit is None and since is None else limit
     for event in logbook.from_archive(directory, search, most, follow=follow):
         show(event)
-
-
-@commands.command()
-def report(
-    out: Annotated[Path, typer.Option(metavar="F", help="The page.")] = Path("report.html"),
-    log: Annotated[
-        Path | None, typer.Option(metavar="F", help="A scan log, in place of a state directory.")
-    ] = None,
-    wind: Annotated[
-        Path | None, typer.Option(metavar="F", help="The wind that the log was simulated with.")
-    ] = None,
-    since: Annotated[
-        str | None, typer.Option(metavar="TIME", help="The start (30 days back; a whole log).")
-    ] = None,
-    until: Annotated[str | None, typer.Option(metavar="TIME", help="The end (the latest).")] = None,
-    config: Config = None,
-    catalog: Catalog = None,
-    state_dir: StateDir = None,
-) -> None:
-    """Write an HTML page on a period of observing."""
-    from dispatcher.report import inputs
-    from dispatcher.report.observed import report_page
-    from dispatcher.report.page import check_destination
-    from dispatcher.text.times import parse_time
-
-    if log and state_dir:
-        raise InputError("give either --log or --state-dir, not both")
-    if wind and not log:
-        raise InputError("--wind goes with --log; a state directory knows its own weather stops")
-    settings = settings_from(config, catalog=catalog, state_dir=state_dir)
-    check_destination(out)
-    start, end = (None if text is None else parse_time(text) for text in (since, until))
-    if log:
-        record = inputs.from_log(settings, log, wind, start, end)
-    else:
-        record = inputs.from_state(settings, start, end)
-    out.write_text(report_page(record, log.name if log else "the daemon's history"), "utf-8")
-    _tell(f"Wrote {out}")
-
-
-@commands.command()
-def plan(
-    catalog: Catalog = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="F", help="Also write a page, with plots.")
-    ] = None,
-    config: Config = None,
-    state_dir: Annotated[
-        Path | None, typer.Option(metavar="D", help="Keep the plan here, for the next run.")
-    ] = None,
-) -> None:
-    """Show a list's tours, and if it fits its cadence."""
-    from dispatcher.catalog.load import load_sources
-    from dispatcher.report.page import check_destination
-    from dispatcher.report.planned import plan_lines, plan_page, survey
-
-    settings = settings_from(config, catalog=catalog)
-    if out:
-        check_destination(out)
-    listed = load_sources(settings)
-    for note in listed.notes:
-        _tell(note)
-    found = survey(listed, settings, state_dir)
-    if out:
-        out.write_text(plan_page(found, Path(settings.catalog.path or "").name), "utf-8")
-        _tell(f"Wrote {out}")
-    print("\n".join(plan_lines(found)))
-
-
-def _tell(message: str) -> None:
-    from dispatcher.text.plain import printable
-
-    typer.echo(printable(message), err=True)

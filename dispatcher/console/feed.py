@@ -6,9 +6,10 @@ from collections import deque
 from collections.abc import Callable
 
 from dispatcher.bus.link import Connected, Delivery, Disconnected
-from dispatcher.core.messages.event import Event
-from dispatcher.core.messages.views import Snapshot
-from dispatcher.text.iso import HOUR, MINUTE, iso
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.views import Snapshot
+from dispatcher.text.iso import iso
+from dispatcher.units import HOUR, MINUTE
 
 STALE_AFTER_S = 3.0  # three snapshots missed
 PAST_S = 8 * HOUR

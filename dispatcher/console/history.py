@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from dispatcher.console.feed import EVENTS_KEPT, PAST_S, Feed
-from dispatcher.core.messages.event import Event
-from dispatcher.core.scan import Scan
 from dispatcher.errors import DispatcherError
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.scan import Scan
 from dispatcher.report.activity import read_stops, visits
 from dispatcher.store.archive import Archive, Listed
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 
 REREAD_AFTER_S = 1.5
 

@@ -8,9 +8,9 @@ from typing import Self, get_args
 
 from dispatcher.bus.client import connection
 from dispatcher.bus.link import Connected, Disconnected, Link
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.event import Event, Level
 from dispatcher.errors import InputError
+from dispatcher.protocol.event import Event, Level
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.service import BusSettings
 from dispatcher.store.archive import Archive, NoHistoryError
 from dispatcher.text.names import did_you_mean, name_key

@@ -8,9 +8,9 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from dispatcher.console.feed import Feed
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.dish import Outcome
-from dispatcher.core.messages.views import Snapshot, State
+from dispatcher.protocol.dish import Outcome
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.views import Snapshot, State
 
 
 class FeedCollector(Collector):

@@ -10,13 +10,13 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, gener
 from pydantic import BaseModel, Field
 
 from dispatcher.bus.client import ask
-from dispatcher.console import orders
 from dispatcher.console.access import refusal
 from dispatcher.console.feed import STALE_AFTER_S, Feed
 from dispatcher.console.history import History
 from dispatcher.console.metrics import FeedCollector
-from dispatcher.core.messages.operator import AskWhy, Order, Query, Request, Resume
 from dispatcher.errors import DispatcherError, InputError
+from dispatcher.protocol import order_parsing
+from dispatcher.protocol.operator import AskWhy, Order, Query, Request, Resume
 from dispatcher.settings import Settings
 
 PAGE = Path(__file__).parent / "page"
@@ -39,9 +39,9 @@ class Form(BaseModel):
 
     def order(self, action: str) -> Order:
         if action == "pause":
-            return orders.pause(self.now, self.reason, self.duration)
+            return order_parsing.pause(self.now, self.reason, self.duration)
         if action == "observe":
-            return orders.observe(self.source, self.ra, self.dec, self.expires, self.every)
+            return order_parsing.observe(self.source, self.ra, self.dec, self.expires, self.every)
         return Resume()
 
 
@@ -111,8 +111,10 @@ class Routes:
 
     async def why(self, request: web.Request) -> web.Response:
         """Anyone may ask, so questions go to the dispatcher singly and at a slow pace."""
-        with orders.checked():
-            question = orders.envelope(AskWhy(source=request.query.get("source", "").strip()))
+        with order_parsing.checked():
+            question = order_parsing.envelope(
+                AskWhy(source=request.query.get("source", "").strip())
+            )
         if self._questions_waiting >= QUESTIONS_WAITING:
             return refusal(429, "Too many questions at once. Try again in a moment.")
         loop = asyncio.get_running_loop()
@@ -126,16 +128,16 @@ class Routes:
             self._questions_waiting -= 1
 
     async def order(self, request: web.Request) -> web.Response:
-        with orders.checked():
+        with order_parsing.checked():
             form = Form.model_validate_json(await request.read())
             order = form.order(request.match_info["action"])
-            signed = orders.envelope(order, by=f"{form.by.strip()}@{request.remote} (web)")
+            signed = order_parsing.envelope(order, by=f"{form.by.strip()}@{request.remote} (web)")
         return await self._relay(signed)
 
     async def _relay(self, message: Request | Query) -> web.Response:
         if self._feed.live is None:
             return refusal(503, self._feed.silence)
-        reply = await ask(self._settings.bus, message, orders.patience_s(message))
+        reply = await ask(self._settings.bus, message, order_parsing.patience_s(message))
         return web.json_response(text=reply.model_dump_json())
 
 

@@ -12,9 +12,9 @@ from dispatcher.bus.link import Link
 from dispatcher.console import access
 from dispatcher.console.feed import Feed
 from dispatcher.console.routes import Routes, errors_as_refusals
-from dispatcher.core.messages.event import Event
-from dispatcher.core.messages.views import Snapshot
 from dispatcher.errors import DispatcherError
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.views import Snapshot
 from dispatcher.settings import Settings
 from dispatcher.settings.service import ConsoleSettings
 

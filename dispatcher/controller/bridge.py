@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from typing import Literal, NamedTuple
 
 from dispatcher.controller.ledger import Ledger
-from dispatcher.core.messages.dish import (
+from dispatcher.protocol.dish import (
     Abort,
     Ack,
     Cause,

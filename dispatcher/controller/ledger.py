@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from itertools import islice
 
-from dispatcher.core.messages.dish import Result
+from dispatcher.protocol.dish import Result
 
 REMEMBERED = 2048  # days of scans, where a command's deadline is minutes away
 REPORTED = 8

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from dispatcher.bus.link import Connected, Delivery, Disconnected, Dropped, Link
 from dispatcher.controller.bridge import Bridge, Report
-from dispatcher.core.messages.dish import Abort, Command
+from dispatcher.protocol.dish import Abort, Command
 from dispatcher.settings.service import BusSettings
 
 T = TypeVar("T")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from dispatcher.controller.bridge import Bridge, Ending, Hindrance, Refusal, Sight
 from dispatcher.controller.wind import Wind
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.messages.dish import Command, OnSource, Result
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.dish import Command, OnSource, Result
+from dispatcher.protocol.scan import Scan
+from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import OBSTACLES, Approach, Mount

@@ -10,14 +10,15 @@ from pathlib import Path
 
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.scan import Scan
 from dispatcher.errors import InputError
+from dispatcher.protocol.scan import COLUMNS, Scan, ScanLogWriter
+from dispatcher.readers.history import read_scan_log
+from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import Mount
-from dispatcher.store.scanlog import COLUMNS, ScanLogWriter, read_scan_log
-from dispatcher.text.iso import DAY, END_OF_TIME, clock_time
+from dispatcher.text.iso import END_OF_TIME, clock_time
+from dispatcher.units import DAY
 
 _log = logging.getLogger(__name__)
 

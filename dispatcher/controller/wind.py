@@ -4,8 +4,8 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.messages.dish import Weather
+from dispatcher.protocol.dish import Weather
+from dispatcher.readers.wind import WindReading
 from dispatcher.settings.observing import WeatherLimits
 
 Span = tuple[float, float]

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from dispatcher.catalog import Source
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import separation_deg
+from dispatcher.sky.source import Source
 
 
 @dataclass

@@ -3,20 +3,21 @@
 from dataclasses import replace
 from typing import assert_never
 
-from dispatcher.catalog import Source
 from dispatcher.core import opportunity
 from dispatcher.core.effects import Answered
-from dispatcher.core.events import Kind
 from dispatcher.core.memory import REPLIES_KEPT
-from dispatcher.core.messages import operator
-from dispatcher.core.messages.operator import Request
-from dispatcher.core.messages.views import Reply, Window
 from dispatcher.core.orders import Opportunity, describe
 from dispatcher.core.state import State
+from dispatcher.protocol import operator
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import Request
+from dispatcher.protocol.views import Reply, Window
 from dispatcher.sky.geometry import separation_deg
 from dispatcher.sky.outlook import next_chance
-from dispatcher.text.iso import DAY, END_OF_TIME, MINUTE, clock_time, span
+from dispatcher.sky.source import Source
+from dispatcher.text.iso import END_OF_TIME, clock_time, span
 from dispatcher.text.names import name_key, suggestions
+from dispatcher.units import DAY, MINUTE
 
 _SAME_PLACE_DEG = 0.02
 _MOST_STANDING = 200  # maintenance windows, and targets of opportunity

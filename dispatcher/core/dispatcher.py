@@ -6,19 +6,19 @@ from typing import assert_never
 
 from dispatcher.core import desk, settlement, views
 from dispatcher.core.effects import Effects
-from dispatcher.core.events import Kind
 from dispatcher.core.holds import hold
 from dispatcher.core.memory import Memory, Past
-from dispatcher.core.messages.dish import Ack, OnSource, Result, Status
-from dispatcher.core.messages.operator import Pause, Request
-from dispatcher.core.messages.views import Reply, Snapshot
 from dispatcher.core.moment import Moment
 from dispatcher.core.navigator import Navigator
 from dispatcher.core.notices import Advised, Condition, Garbled, Notice, Remark, Replanned, Verdict
 from dispatcher.core.pilot import Pilot
 from dispatcher.core.programme import Programme
 from dispatcher.core.state import State
-from dispatcher.text.iso import MINUTE
+from dispatcher.protocol.dish import Ack, OnSource, Result, Status
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import Pause, Request
+from dispatcher.protocol.views import Reply, Snapshot
+from dispatcher.units import MINUTE
 
 Input = Status | Ack | Result | Request | Notice
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dispatcher.core.messages.dish import Abort, Command
-from dispatcher.core.messages.event import Event
-from dispatcher.core.messages.operator import Request
-from dispatcher.core.messages.views import Reply
 from dispatcher.core.notices import Advised
-from dispatcher.core.scan import Scan
 from dispatcher.policy.interface import Advice
+from dispatcher.protocol.dish import Abort, Command
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.operator import Request
+from dispatcher.protocol.scan import Scan
+from dispatcher.protocol.views import Reply
 
 
 class Answered(NamedTuple):

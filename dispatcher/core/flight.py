@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from dispatcher.catalog import Source
-from dispatcher.core.events import Kind
 from dispatcher.core.log import Log
-from dispatcher.core.messages.dish import Abort, Command, OnSource, Result, Status
 from dispatcher.core.moment import Moment
+from dispatcher.protocol.dish import Abort, Command, OnSource, Result, Status
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.service import Supervision
-from dispatcher.text.iso import HOUR
+from dispatcher.sky.source import Source
+from dispatcher.units import HOUR
 
 
 @dataclass

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from dispatcher.core.events import Kind
-from dispatcher.core.messages import views
 from dispatcher.core.orders import describe
 from dispatcher.core.state import State
+from dispatcher.protocol import views
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.text.iso import clock_time, span
 
 _FAULTS = (

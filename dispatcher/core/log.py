@@ -1,8 +1,8 @@
 """Writing events, and keeping count of the alarms that stand."""
 
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.event import Event
-from dispatcher.core.messages.views import Alarm
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.views import Alarm
 from dispatcher.text.iso import span
 
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from dispatcher.core.calibration import Calibration
 from dispatcher.core.flight import Flight
-from dispatcher.core.messages.views import Alarm, Reply
 from dispatcher.core.orders import Orders
 from dispatcher.core.setbacks import Setbacks
 from dispatcher.core.visit import OpenVisit
 from dispatcher.core.weather import WeatherStop
+from dispatcher.protocol.views import Alarm, Reply
 
 REPLIES_KEPT = 1000
 """How many requests are recognised if they come again."""

@@ -2,18 +2,19 @@
 
 import math
 
-from dispatcher.catalog import Source
 from dispatcher.core import opportunity
 from dispatcher.core.effects import Search
-from dispatcher.core.events import Kind
 from dispatcher.core.notices import Advised
 from dispatcher.core.programme import Programme
 from dispatcher.core.state import State
 from dispatcher.core.views import decision_view
 from dispatcher.core.visit import OPPORTUNITY, OpenVisit, Stance, Step
 from dispatcher.policy.interface import Decision
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.sky.ephemeris import Position
-from dispatcher.text.iso import MINUTE, clock_time, iso
+from dispatcher.sky.source import Source
+from dispatcher.text.iso import clock_time, iso
+from dispatcher.units import MINUTE
 
 _ATTEMPTS = 4  # decisions in a row that may come to nothing, before a short rest
 _SHORT_REST_S = MINUTE

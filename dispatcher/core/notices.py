@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.operator import Request
 from dispatcher.core.programme import Programme
 from dispatcher.policy.interface import Advice
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import Request
 
 
 @dataclass(frozen=True)

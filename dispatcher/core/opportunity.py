@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from dispatcher.catalog import Source
 from dispatcher.core.calibration import Calibration, Pointing
 from dispatcher.core.programme import Programme
 from dispatcher.core.visit import OPPORTUNITY, OpenVisit, Stance, Step
+from dispatcher.sky.source import Source
 
 _TRIED = 8  # pointing sources
 

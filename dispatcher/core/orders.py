@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-from dispatcher.catalog import Source
-from dispatcher.core.events import Kind
 from dispatcher.core.log import Log
-from dispatcher.core.messages.views import Window
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.views import Window
+from dispatcher.sky.source import Source
 from dispatcher.text.iso import clock_time
 
 

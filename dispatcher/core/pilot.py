@@ -4,11 +4,11 @@ import math
 from itertools import count
 
 from dispatcher.core import settlement
-from dispatcher.core.events import Kind
 from dispatcher.core.flight import Escort, Flight
-from dispatcher.core.messages.dish import Ack, Command, Result, Status
 from dispatcher.core.state import State
 from dispatcher.core.visit import Stance, Step
+from dispatcher.protocol.dish import Ack, Command, Result, Status
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.sky.ephemeris import Position
 
 _WRITE_OFFS_KEPT = 4

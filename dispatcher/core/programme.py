@@ -5,13 +5,13 @@ from collections import defaultdict
 
 import numpy as np
 
-from dispatcher.catalog import Source
 from dispatcher.planning.plan import Plan
 from dispatcher.policy.interface import Policy
 from dispatcher.policy.registry import make_policy
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import angles_deg, unit_vectors
 from dispatcher.sky.mount import Mount
+from dispatcher.sky.source import Source
 from dispatcher.text.names import name_key
 
 

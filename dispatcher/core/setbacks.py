@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from dispatcher.core.events import Kind
 from dispatcher.core.log import Log
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.service import Supervision
 from dispatcher.settings.timing import ScanKind
-from dispatcher.text.iso import MINUTE, span
+from dispatcher.text.iso import span
+from dispatcher.units import MINUTE
 
 SYSTEM_STREAK = 8
 """So many commands in a row cannot all go wrong through their sources' fault."""

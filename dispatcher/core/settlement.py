@@ -1,12 +1,12 @@
 """What follows from a command's result: the record, the credit, and the blame."""
 
 from dispatcher.core.calibration import Pointing
-from dispatcher.core.events import Kind
 from dispatcher.core.flight import Flight
-from dispatcher.core.messages.dish import Result
-from dispatcher.core.scan import Scan
 from dispatcher.core.state import State
-from dispatcher.text.iso import DAY
+from dispatcher.protocol.dish import Result
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.scan import Scan
+from dispatcher.units import DAY
 
 _KINDS = {
     "ok": Kind.SCAN_DONE,

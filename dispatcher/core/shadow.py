@@ -1,11 +1,11 @@
 """A dispatcher that only says what it would do, while something else runs the dish."""
 
 from dispatcher.core.dispatcher import Dispatcher
-from dispatcher.core.events import Kind
 from dispatcher.core.holds import hold
 from dispatcher.core.views import decision_view
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.sky.ephemeris import Position
-from dispatcher.text.iso import MINUTE
+from dispatcher.units import MINUTE
 
 _EVERY_S = 5 * MINUTE
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from dispatcher.core.contact import Contact
 from dispatcher.core.effects import Effects
-from dispatcher.core.events import Kind
 from dispatcher.core.log import Log
 from dispatcher.core.memory import Past
 from dispatcher.core.moment import Moment
@@ -17,6 +16,7 @@ from dispatcher.core.setbacks import Backoff
 from dispatcher.core.visit import title
 from dispatcher.core.weather import WeatherWatch
 from dispatcher.policy.interface import Advice, Decision, Situation
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.geometry import Floats

@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 
 from dispatcher.core.holds import hold
-from dispatcher.core.messages import views
 from dispatcher.core.state import State
 from dispatcher.core.visit import title
 from dispatcher.policy.interface import Decision
+from dispatcher.protocol import views
 from dispatcher.sky.ephemeris import Place
 
 _SCORES_SHOWN = 4

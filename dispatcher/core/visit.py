@@ -7,13 +7,13 @@ is lawful for any start up to its deadline.
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dispatcher.catalog import Source
 from dispatcher.core.calibration import Calibration
 from dispatcher.core.moment import Moment
 from dispatcher.settings import Settings
 from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import OBSTACLES, Mount
+from dispatcher.sky.source import Source
 
 OPPORTUNITY = "opportunity"
 """Stands for the region, in a visit made for a target of opportunity."""

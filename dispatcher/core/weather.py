@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from dispatcher.core.events import Kind
 from dispatcher.core.log import Log
-from dispatcher.core.messages.dish import Status
 from dispatcher.core.moment import Moment
+from dispatcher.protocol.dish import Status
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.observing import WeatherLimits
 from dispatcher.text.iso import span
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from dispatcher.catalog import Source
 from dispatcher.core.desk import RefusalError, find_source
 from dispatcher.core.holds import hold
-from dispatcher.core.messages.views import Explanation, Reply
 from dispatcher.core.state import State
+from dispatcher.protocol.views import Explanation, Reply
 from dispatcher.sky.mount import OBSTACLES
 from dispatcher.sky.outlook import clear_of, next_chance, within_limits
-from dispatcher.text.iso import DAY, END_OF_TIME, clock_time
+from dispatcher.sky.source import Source
+from dispatcher.text.iso import END_OF_TIME, clock_time
+from dispatcher.units import DAY
 
 
 def explain(state: State, query_id: str, name: str) -> Reply:

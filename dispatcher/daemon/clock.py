@@ -3,8 +3,8 @@
 import time
 from collections import deque
 
-from dispatcher.core.messages.dish import Status
 from dispatcher.core.moment import Moment
+from dispatcher.protocol.dish import Status
 
 _WINDOW_S = 3.0
 _LEAST_SAMPLES = 3

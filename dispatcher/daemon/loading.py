@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from dispatcher.catalog.load import Catalog, load_sources
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.operator import Request
 from dispatcher.core.notices import Condition, Notice, Remark, Replanned, Verdict
 from dispatcher.core.programme import Programme
 from dispatcher.daemon.background import in_thread
 from dispatcher.errors import DispatcherError, InputError
 from dispatcher.planning.cache import cached_plan
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import Request
+from dispatcher.readers.source_lists.load import Catalog, load_sources
 from dispatcher.settings import Settings
 
 _WAITING = 8  # reloads

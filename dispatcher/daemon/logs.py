@@ -8,7 +8,7 @@ import sys
 import structlog
 from structlog.typing import EventDict, WrappedLogger
 
-from dispatcher.core.messages.event import Event
+from dispatcher.protocol.event import Event
 from dispatcher.text.iso import iso
 from dispatcher.text.plain import printable
 

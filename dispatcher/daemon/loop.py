@@ -9,21 +9,21 @@ from functools import partial
 from dispatcher.bus.link import Connected, Delivery, Disconnected, Dropped
 from dispatcher.core.dispatcher import Dispatcher, Input
 from dispatcher.core.effects import Search
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.base import Message
-from dispatcher.core.messages.dish import Ack, Result, Status
-from dispatcher.core.messages.operator import AskStatus, Query, Reload, Request
-from dispatcher.core.messages.views import Reply, Snapshot
 from dispatcher.core.notices import Condition, Garbled, Remark
 from dispatcher.daemon import logs
 from dispatcher.daemon.background import in_thread
 from dispatcher.daemon.clock import Clock
 from dispatcher.daemon.loading import Reloader
 from dispatcher.daemon.queries import Enquiries
-from dispatcher.daemon.rivals import HEARTBEAT_S, Claim
+from dispatcher.daemon.sole_instance import HEARTBEAT_S, Claim
+from dispatcher.protocol.base import Message
+from dispatcher.protocol.dish import Ack, Result, Status
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import AskStatus, Query, Reload, Request
+from dispatcher.protocol.views import Reply, Snapshot
 from dispatcher.store.recorder import Recorder
 from dispatcher.store.writer import Writer
-from dispatcher.text.iso import DAY
+from dispatcher.units import DAY
 
 _TICK_S = 0.25
 _ALMANAC_DAYS = 8

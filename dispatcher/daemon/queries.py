@@ -6,12 +6,13 @@ from collections.abc import Callable
 from functools import partial
 
 from dispatcher.core.dispatcher import Dispatcher
-from dispatcher.core.messages.operator import AskForecast, AskWhy
-from dispatcher.core.messages.views import Reply
 from dispatcher.core.why import explain
 from dispatcher.daemon.background import in_thread
+from dispatcher.protocol.operator import AskForecast, AskWhy
+from dispatcher.protocol.views import Reply
 from dispatcher.simulation.forecast import forecast
-from dispatcher.text.iso import HOUR, span
+from dispatcher.text.iso import span
+from dispatcher.units import HOUR
 
 _log = logging.getLogger(__name__)
 

@@ -11,13 +11,8 @@ from importlib.metadata import version
 
 from dispatcher.bus.link import Connected, Delivery, Disconnected, Dropped, Link
 from dispatcher.core.dispatcher import Dispatcher
-from dispatcher.core.events import Kind
 from dispatcher.core.log import event
 from dispatcher.core.memory import Past
-from dispatcher.core.messages.base import Message
-from dispatcher.core.messages.dish import Ack, Result, Status
-from dispatcher.core.messages.operator import AskStatus, Query, Reload, Request
-from dispatcher.core.messages.views import Reply, Snapshot
 from dispatcher.core.notices import Condition, Garbled, Notice, Remark
 from dispatcher.core.programme import Programme
 from dispatcher.core.shadow import Shadow
@@ -26,13 +21,18 @@ from dispatcher.daemon.background import in_thread
 from dispatcher.daemon.clock import Clock, SimulatorClock
 from dispatcher.daemon.loading import Files, Reloader
 from dispatcher.daemon.loop import Loop, notice_of
-from dispatcher.daemon.rivals import HEARTBEAT_S, Claim
+from dispatcher.daemon.sole_instance import HEARTBEAT_S, Claim
 from dispatcher.daemon.systemd import notify
 from dispatcher.errors import InputError
+from dispatcher.protocol.base import Message
+from dispatcher.protocol.dish import Ack, Result, Status
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import AskStatus, Query, Reload, Request
+from dispatcher.protocol.views import Reply, Snapshot
 from dispatcher.settings import Settings
 from dispatcher.store.archive import Archive, NoHistoryError
 from dispatcher.store.writer import Writer, writing
-from dispatcher.text.iso import DAY
+from dispatcher.units import DAY
 
 _POLL_S = 0.05
 _HELD_BACK = 64

@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from dispatcher.catalog.load import Catalog, load_sources
 from dispatcher.errors import DispatcherError
 from dispatcher.install.listening import Heard, bus_verdicts, listen
 from dispatcher.install.verdict import Verdict
+from dispatcher.readers.source_lists.load import Catalog, load_sources
 from dispatcher.settings import Settings
 from dispatcher.store.archive import Archive, NoHistoryError
 from dispatcher.text.iso import clock_time

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from dispatcher.bus.client import LoginError, NoBrokerError, connection
 from dispatcher.bus.link import Dropped, Link
-from dispatcher.core.messages.dish import Status
-from dispatcher.core.messages.views import Snapshot
 from dispatcher.errors import DispatcherError
 from dispatcher.install.verdict import Verdict
+from dispatcher.protocol.dish import Status
+from dispatcher.protocol.views import Snapshot
 from dispatcher.settings import Settings
 from dispatcher.text.iso import span
 
@@ -70,7 +70,7 @@ def bus_verdicts(settings: Settings, heard: Heard, *, synthetic: bool) -> Iterat
     if heard.snapshot is None:
         yield Verdict("ok", "daemon", "not running")
     elif alarms := [alarm.message for alarm in heard.snapshot.alarms]:
-        cure = "`dispatcher status` says more, and docs/events.md explains each alarm"
+        cure = "`dispatcher status` says more, and docs/reference/events.md explains each alarm"
         yield Verdict("warn", "daemon", "\n".join(alarms), cure)
     else:
         yield Verdict("ok", "daemon", heard.snapshot.detail)

@@ -41,7 +41,7 @@ def install(destdir: str, prefix: Path, sysconfdir: Path) -> list[str]:
     return [
         f"Installed {staged(command)} and its units, with settings in {staged(directory)}.",
         *site_files.hidden_from_units(prefix, Path(sys.base_prefix)),
-        "Nothing has been started: docs/deployment.md has the next steps.",
+        "Nothing has been started: docs/how-to/deployment.md has the next steps.",
     ]
 
 

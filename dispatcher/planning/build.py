@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatcher.catalog import Source
 from dispatcher.planning.compiled import Flags
 from dispatcher.planning.fitted import fitted_groups
 from dispatcher.planning.grouping import cell_groups, fold_unfit, most_members, split
@@ -17,6 +16,7 @@ from dispatcher.planning.track import Dish, field_of
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import lon_lat_deg
 from dispatcher.sky.limits import ever_observable
+from dispatcher.sky.source import Source
 
 Progress = Callable[[int, int], None]
 

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from dispatcher.catalog import Source
 from dispatcher.planning.build import Progress, build_plan
 from dispatcher.planning.plan import Plan, Region
 from dispatcher.planning.timetable import ENTRY, MINUTES
 from dispatcher.settings import Settings
+from dispatcher.sky.source import Source
 
 ALGORITHM = 5
 """Raise this with any change that would give a different plan, or store it differently."""

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dispatcher.catalog import Source
 from dispatcher.planning.compiled import Flags, Records
 from dispatcher.planning.grouping import most_members, split
 from dispatcher.planning.partition import STAR, Partition, dissolve, tidy
@@ -12,6 +11,7 @@ from dispatcher.planning.pointing import Group, PointingRules
 from dispatcher.planning.track import field_of
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, Floats
+from dispatcher.sky.source import Source
 
 _STEPS, _FEWEST_STEPS = 4000, 200
 _THOROUGH_UP_TO = 3000  # sources; regions of a longer list fill up in time before they do in width

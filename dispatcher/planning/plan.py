@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from dispatcher.catalog import Source
 from dispatcher.planning.compiled import Ints, Records
 from dispatcher.planning.timetable import MINUTES
+from dispatcher.sky.source import Source
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.catalog import Source
 from dispatcher.planning.compiled import Flags, Ints
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats, angles_deg, unit_vectors
+from dispatcher.sky.source import Source
 
 _MARGIN_DEG = 0.005  # aberration stretches apparent distances by up to a part in 10,000
 _OUTSIDERS = 4

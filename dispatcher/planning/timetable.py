@@ -8,7 +8,7 @@ from dispatcher.planning.compiled import Ints, Records, compiled
 from dispatcher.planning.tours import AFRESH, FROM_NEIGHBOUR, best_order
 from dispatcher.planning.track import Dish, Outset, locate, stays_within, walk
 from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
-from dispatcher.text.iso import DAY
+from dispatcher.units import DAY
 
 MINUTES = 1440
 MINUTE_S = SIDEREAL_DAY_S / MINUTES

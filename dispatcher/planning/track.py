@@ -10,12 +10,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from dispatcher.catalog import Source
 from dispatcher.planning.compiled import Flags, Ints, compiled, inner
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, Floats, horizontal, nearest_turn
 from dispatcher.sky.limits import floor_deg
 from dispatcher.sky.slew import Drives, slew_s
+from dispatcher.sky.source import Source
 
 _HORIZON_STEPS_PER_DEG = 10
 

@@ -12,7 +12,7 @@ import numpy as np
 from dispatcher.planning.compiled import Records
 from dispatcher.sky.geometry import Floats
 from dispatcher.sky.slew import Drives
-from dispatcher.text.iso import DAY
+from dispatcher.units import DAY
 
 HORIZON_S = 4.5 * DAY
 """How far ahead anything is foreseen."""

@@ -21,7 +21,7 @@ from dispatcher.policy.trial import (
     try_visit,
 )
 from dispatcher.sky.geometry import Floats
-from dispatcher.text.iso import DAY
+from dispatcher.units import DAY
 
 TERMS = ("slewing", "waiting", "observing", "lateness", "tight windows", "left over", "first pass")
 

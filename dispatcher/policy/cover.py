@@ -8,7 +8,7 @@ from dispatcher.planning.compiled import Flags, Ints, Records, compiled
 from dispatcher.sky.almanac import BODIES, Body
 from dispatcher.sky.geometry import Floats, unit_vectors
 from dispatcher.sky.mount import Mount
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.units import DAY, HOUR
 
 SLOT_S = 2 * HOUR
 """Slots are counted from midnight, so that one decision sees the same ones as the next."""

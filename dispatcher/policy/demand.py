@@ -8,7 +8,7 @@ import numpy as np
 from dispatcher.planning.plan import Plan
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats
-from dispatcher.text.iso import DAY
+from dispatcher.units import DAY
 
 FOREVER_S = 100 * 365 * DAY
 """No cadence or hold is taken to be longer, which keeps the arithmetic on times exact."""

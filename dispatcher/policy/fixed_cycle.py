@@ -19,7 +19,7 @@ from dispatcher.policy.south_first import south_first_order
 from dispatcher.policy.trial import first_trial, follow
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
-from dispatcher.text.iso import DAY, MINUTE
+from dispatcher.units import DAY, MINUTE
 
 NAME = "fixed-cycle"
 

@@ -19,7 +19,7 @@ from dispatcher.policy.ranking import Decider, Outcome, Ranking
 from dispatcher.policy.search import anneal
 from dispatcher.policy.south_first import MOST_VISITS, completed, score_now
 from dispatcher.settings import Settings
-from dispatcher.text.iso import MINUTE
+from dispatcher.units import MINUTE
 
 NAME = "lookahead"
 

@@ -16,7 +16,7 @@ from dispatcher.policy.visits import Made, Refusal, VisitMaker
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.geometry import Floats
-from dispatcher.text.iso import HOUR, MINUTE
+from dispatcher.units import HOUR, MINUTE
 
 PROMPT_S = 10.0
 """A visit that would wait no longer than this for its start counts as possible now."""

@@ -15,7 +15,7 @@ from dispatcher.policy.cost import Tally, add_visit, closing_s, opening_tally
 from dispatcher.policy.south_first import MOST_VISITS
 from dispatcher.policy.trial import shut_for_s
 from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 
 _COLD_S = 20.0
 _HOPELESS_S = 1500.0  # an order that falls this far behind seldom catches up again

@@ -13,7 +13,7 @@ from dispatcher.policy.interface import Situation
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats, unit_vectors
 from dispatcher.sky.mount import Mount
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.units import DAY, HOUR
 
 _SLOTS = round(HORIZON_S / SLOT_S) + 1
 

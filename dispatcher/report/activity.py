@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.event import Event
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.scan import Scan
 from dispatcher.store.archive import Archive
 
 Cause = Literal["weather", "pause", "maintenance", "manual"]

@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from dispatcher.report.figure import BLUE, INK, ORANGE, USE_COLOURS, plot
 from dispatcher.report.ledger import USES, Ledger
 from dispatcher.report.record import Record
-from dispatcher.text.iso import DAY, HOUR
 from dispatcher.text.plain import printable
+from dispatcher.units import DAY, HOUR
 
 _LONGEST_GAP_CADENCES = 2.5
 _BINS_A_CADENCE = 24

@@ -4,18 +4,19 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from dispatcher.catalog.load import load_sources
 from dispatcher.controller.wind import Wind
-from dispatcher.controller.wind_file import read_wind
-from dispatcher.core.scan import Scan
 from dispatcher.errors import InputError
+from dispatcher.protocol.scan import Scan
+from dispatcher.readers.history import read_scan_log
+from dispatcher.readers.source_lists.load import load_sources
+from dispatcher.readers.wind import read_wind
 from dispatcher.report.activity import Stop, read_stops
 from dispatcher.report.record import Record
 from dispatcher.settings import Settings
 from dispatcher.store.archive import Archive
-from dispatcher.store.scanlog import read_scan_log
-from dispatcher.text.iso import DAY, clock_time
+from dispatcher.text.iso import clock_time
 from dispatcher.text.plain import counted, quoted
+from dispatcher.units import DAY
 
 USUAL_PERIOD_S = 30 * DAY
 _LOOK_BACK_S = 90 * DAY  # for each source's previous measurement; a Sun passage takes 20 days

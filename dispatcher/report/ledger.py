@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.scan import Scan
 from dispatcher.report.record import Record
 from dispatcher.sky.geometry import Floats
 from dispatcher.sky.mount import Mount

@@ -9,7 +9,8 @@ from dispatcher.report.ledger import Ledger
 from dispatcher.report.overdue import Overdue, overdue
 from dispatcher.report.page import as_csv, render
 from dispatcher.report.record import Record
-from dispatcher.text.iso import HOUR, iso
+from dispatcher.text.iso import iso
+from dispatcher.units import HOUR
 
 ROWS_A_CAUSE = 6
 LONGEST_STOPS = 5

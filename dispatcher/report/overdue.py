@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dispatcher.catalog import Source
 from dispatcher.report.ledger import WORKING, Ledger
 from dispatcher.report.record import Record
 from dispatcher.sky.almanac import BODIES
 from dispatcher.sky.geometry import angles_deg, horizontal, unit_vectors
 from dispatcher.sky.limits import broken_limit, ever_observable, wraps_deg
 from dispatcher.sky.mount import Mount
-from dispatcher.text.iso import DAY, MINUTE, span
+from dispatcher.sky.source import Source
+from dispatcher.text.iso import span
 from dispatcher.text.plain import counted
+from dispatcher.units import DAY, MINUTE
 
 _STEP_S = 10 * MINUTE
 _LOOK_BACK_S = 14 * DAY

@@ -9,8 +9,9 @@ import jinja2
 
 from dispatcher.errors import InputError
 from dispatcher.text.cells import escape
-from dispatcher.text.iso import HOUR, clock_time, span
+from dispatcher.text.iso import clock_time, span
 from dispatcher.text.plain import counted, printable
+from dispatcher.units import HOUR
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("dispatcher.report"),

@@ -9,21 +9,21 @@ import numpy as np
 from rich.console import Console
 from rich.progress import Progress
 
-from dispatcher.catalog import Source
-from dispatcher.catalog.load import Catalog
 from dispatcher.errors import InputError
 from dispatcher.planning.cache import cached_plan
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.timetable import MINUTE_S, MINUTES
+from dispatcher.readers.source_lists.load import Catalog
 from dispatcher.report import sections, skyplots
 from dispatcher.report.figure import data_address
 from dispatcher.report.ledger import Ledger
 from dispatcher.report.page import as_csv, render
 from dispatcher.report.rehearsal import Rehearsal, rehearse
 from dispatcher.settings import Settings
+from dispatcher.sky.source import Source
 from dispatcher.text.cells import escape
-from dispatcher.text.iso import HOUR, MINUTE
 from dispatcher.text.plain import counted, printable
+from dispatcher.units import HOUR, MINUTE
 
 COLUMNS = ("region", "order", "name", "ra_deg", "dec_deg", "is_pointing_source")
 

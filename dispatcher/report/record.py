@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
-from dispatcher.catalog import Source
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.scan import Scan
 from dispatcher.report.activity import Stop, visits
 from dispatcher.settings import Settings
+from dispatcher.sky.source import Source
 
 
 @dataclass(frozen=True)

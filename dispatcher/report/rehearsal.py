@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from dispatcher.core.programme import Programme
-from dispatcher.core.scan import Scan
 from dispatcher.planning.plan import Plan
 from dispatcher.policy.demand import Demand
+from dispatcher.protocol.scan import Scan
 from dispatcher.report.record import Record
 from dispatcher.settings import Settings
 from dispatcher.settings.observing import Avoidance
 from dispatcher.simulation.run import simulate
-from dispatcher.text.iso import DAY, span
+from dispatcher.text.iso import span
 from dispatcher.text.plain import counted
+from dispatcher.units import DAY
 
 START = 1804118400.0  # any date would do, and a fixed one gives the same verdict every time
 

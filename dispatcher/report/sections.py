@@ -6,7 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.scan import Scan
 from dispatcher.report import charts, skyplots
 from dispatcher.report.figure import USE_COLOURS
 from dispatcher.report.ledger import USES, Ledger

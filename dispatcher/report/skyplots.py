@@ -8,13 +8,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from dispatcher.catalog import Source
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.scan import Scan
 from dispatcher.report.figure import BLUE, FAINT, INK, ORANGE, PURPLE, plot
 from dispatcher.report.record import Record
 from dispatcher.sky.geometry import nearest_turn, separation_deg
 from dispatcher.sky.mount import Mount
-from dispatcher.text.iso import HOUR
+from dispatcher.sky.source import Source
+from dispatcher.units import HOUR
 
 _TIME_COLOURS = LinearSegmentedColormap.from_list("time", ["#0a2f5c", BLUE, "#b565b0", "#f0a030"])
 _REGION_COLOURS = (BLUE, ORANGE, "#3aa6a0", PURPLE, "#c2457e", "#7a8794", "#b59a00", "#5aa7ee")

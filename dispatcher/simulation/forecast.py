@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.core.dispatcher import Dispatcher
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.event import Event
-from dispatcher.core.messages.views import Slot
 from dispatcher.core.moment import Moment
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.views import Slot
 from dispatcher.simulation.run import drive
 from dispatcher.sky.ephemeris import Position
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 
 
 def forecast(core: Dispatcher, hours: float) -> Callable[[], tuple[Slot, ...]]:

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable
 
 from dispatcher.controller.simulated import SimulatedDish
-from dispatcher.controller.wind_file import WindReading
 from dispatcher.core.dispatcher import Dispatcher
 from dispatcher.core.memory import Past
-from dispatcher.core.messages.event import Event
-from dispatcher.core.messages.views import Reply
 from dispatcher.core.moment import Moment
 from dispatcher.core.programme import Programme
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.scan import Scan
+from dispatcher.protocol.views import Reply
+from dispatcher.readers.wind import WindReading
 
 _WATCH_S = 30.0  # between statuses while the dish has no command
 

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from dispatcher.core.messages.event import Event
 from dispatcher.core.programme import Programme
-from dispatcher.core.scan import Scan
-from dispatcher.text.iso import HOUR
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.scan import Scan
+from dispatcher.units import HOUR
 
 
 class Summary:

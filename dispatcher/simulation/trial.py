@@ -6,17 +6,16 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import Progress
 
-from dispatcher.catalog.load import load_sources
-from dispatcher.controller.wind_file import read_wind
-from dispatcher.core.messages.event import Event
 from dispatcher.core.programme import Programme
-from dispatcher.core.scan import Scan
 from dispatcher.errors import InputError
 from dispatcher.planning.cache import cached_plan
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.scan import Scan, ScanLogWriter
+from dispatcher.readers.source_lists.load import load_sources
+from dispatcher.readers.wind import read_wind
 from dispatcher.settings import Settings
 from dispatcher.simulation.run import simulate
 from dispatcher.simulation.summary import Summary
-from dispatcher.store.scanlog import ScanLogWriter
 from dispatcher.text.plain import printable
 
 

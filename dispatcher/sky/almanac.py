@@ -19,7 +19,7 @@ from astropy.utils import data, iers
 
 from dispatcher.settings.observing import Site
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, Floats, lon_lat_deg, unit_vectors
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.units import DAY, HOUR
 
 iers.conf.auto_download = False
 iers.conf.auto_max_age = None

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 from dispatcher.settings.observing import Site
 from dispatcher.sky.almanac import Almanac, Body, almanac
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, Floats, horizontal
-from dispatcher.text.iso import DAY
+from dispatcher.units import DAY
 
 
 class Target(Protocol):

@@ -4,7 +4,7 @@ from dispatcher.sky.almanac import Body
 from dispatcher.sky.ephemeris import Target
 from dispatcher.sky.geometry import separation_deg
 from dispatcher.sky.mount import Mount
-from dispatcher.text.iso import DAY, HOUR, MINUTE
+from dispatcher.units import DAY, HOUR, MINUTE
 
 _FASTEST_DEG_PER_DAY = {"sun": 1.02, "moon": 22.0}
 _LEAST_STEP_S = {"sun": HOUR, "moon": 5 * MINUTE}

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, Self, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
-from dispatcher.catalog import Source
 from dispatcher.core.memory import REPLIES_KEPT, Memory, Past
-from dispatcher.core.messages.event import Event, Level
-from dispatcher.core.messages.views import Reply
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.event import Event, Level
+from dispatcher.protocol.scan import Scan
+from dispatcher.protocol.views import Reply
+from dispatcher.sky.source import Source
 from dispatcher.store.schema import (
     FILE_NAME,
     StoreError,

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from dispatcher.catalog.load import load_sources
+from dispatcher.readers.history import read_history
+from dispatcher.readers.source_lists.load import load_sources
 from dispatcher.settings import Settings
 from dispatcher.store.archive import Archive
-from dispatcher.store.scanlog import read_history
 from dispatcher.store.writer import writing
 from dispatcher.text.iso import clock_time
 from dispatcher.text.names import name_key

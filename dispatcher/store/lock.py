@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from dispatcher.errors import RivalError
+from dispatcher.errors import AlreadyRunningError
 
 
 @contextmanager
@@ -19,7 +19,7 @@ def locked(directory: Path) -> Iterator[None]:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             holder = os.read(lock, 32).decode(errors="replace").strip() or "unknown"
-            raise RivalError(
+            raise AlreadyRunningError(
                 f"another dispatcher (process {holder}) is using {directory}; standing down"
             ) from None
         with suppress(OSError):  # the number is only a courtesy, and the disk may be full

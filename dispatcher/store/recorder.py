@@ -5,16 +5,16 @@ from contextlib import suppress
 
 from dispatcher.core.dispatcher import Dispatcher
 from dispatcher.core.effects import Effects
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.dish import Abort, Command
-from dispatcher.core.messages.views import Reply
 from dispatcher.core.moment import Moment
 from dispatcher.core.notices import Condition
 from dispatcher.core.programme import Programme
 from dispatcher.errors import DispatcherError
+from dispatcher.protocol.dish import Abort, Command
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.views import Reply
 from dispatcher.store.archive import MEMORY
 from dispatcher.store.writer import Writer
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.units import DAY, HOUR
 
 _RETRY_S = 5.0
 _BACKLOG = 10_000  # events and requests; no scans pile up, as none are commanded

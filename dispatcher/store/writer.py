@@ -11,7 +11,7 @@ from pathlib import Path
 from dispatcher.core.effects import Effects
 from dispatcher.core.memory import Past
 from dispatcher.core.programme import Programme
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.scan import Scan
 from dispatcher.store.archive import Archive
 from dispatcher.store.lock import locked
 from dispatcher.store.schema import FILE_NAME, explained, open_to_write

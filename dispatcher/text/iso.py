@@ -2,9 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
-MINUTE = 60.0
-HOUR = 3600.0
-DAY = 86400.0
+from dispatcher.units import DAY, HOUR, MINUTE
+
 END_OF_TIME = datetime(2200, 1, 1, tzinfo=UTC).timestamp()
 """No time that is read or sent is later than this."""
 

@@ -6,9 +6,10 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from dispatcher.errors import InputError
-from dispatcher.text.iso import DAY, END_OF_TIME, HOUR, MINUTE
+from dispatcher.text.iso import END_OF_TIME
 from dispatcher.text.numbers import ascii_signs, parse_number
 from dispatcher.text.plain import quoted
+from dispatcher.units import DAY, HOUR, MINUTE
 
 DateOrder = Literal["day first", "month first"]
 

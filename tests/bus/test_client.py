@@ -4,8 +4,8 @@ import pytest
 
 from dispatcher.bus import client
 from dispatcher.bus.client import NoBrokerError, NoDaemonError, ask
-from dispatcher.core.messages.operator import AskStatus, Query
-from dispatcher.core.messages.views import Reply, Snapshot
+from dispatcher.protocol.operator import AskStatus, Query
+from dispatcher.protocol.views import Reply, Snapshot
 from tests.support.dish import linked, until
 from tests.support.mosquitto import Mosquitto
 

@@ -9,9 +9,9 @@ import pytest
 from dispatcher.bus import link as link_module
 from dispatcher.bus.embedded import embedded_broker
 from dispatcher.bus.link import Connected, Disconnected, Dropped, Link
-from dispatcher.bus.wire import MAX_BYTES, encode
-from dispatcher.core.messages.dish import Abort, Ack, Command
-from dispatcher.core.messages.event import Event
+from dispatcher.protocol.dish import Abort, Ack, Command
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.wire import MAX_BYTES, encode
 from dispatcher.settings.service import BusSettings
 from tests.support.dish import command, linked
 from tests.support.mosquitto import Mosquitto

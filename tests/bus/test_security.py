@@ -11,12 +11,12 @@ import trustme
 
 from dispatcher.bus.client import LoginError, NoBrokerError, connection
 from dispatcher.bus.link import Link
-from dispatcher.bus.topics import NAMES
-from dispatcher.core.messages.dish import Abort, Ack, Result, Status
-from dispatcher.core.messages.event import Event
-from dispatcher.core.messages.operator import AskStatus, Pause, Query, Request
-from dispatcher.core.messages.views import Reply, Snapshot
 from dispatcher.errors import InputError
+from dispatcher.protocol.dish import Abort, Ack, Result, Status
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.operator import AskStatus, Pause, Query, Request
+from dispatcher.protocol.topics import NAMES
+from dispatcher.protocol.views import Reply, Snapshot
 from dispatcher.settings.service import BusSettings
 from tests.support.dish import command, linked
 from tests.support.mosquitto import Mosquitto, needs_mosquitto

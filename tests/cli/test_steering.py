@@ -9,7 +9,8 @@ import urllib.request
 import pytest
 
 from dispatcher.errors import DispatcherError
-from dispatcher.text.iso import DAY, HOUR, iso
+from dispatcher.text.iso import iso
+from dispatcher.units import DAY, HOUR
 from tests.support.observatory import REAL_LIST, START, Observatory
 from tests.support.processes import Process, dispatcher, wait_for
 from tests.support.real_data import needs_real_data

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from dispatcher.catalog import Source
 from dispatcher.errors import DispatcherError
+from dispatcher.sky.source import Source
 from dispatcher.text.iso import iso
 from tests.support.records import embedded, exported, listed, run
 from tests.support.seat import MARKUP, SCANS, write_history

@@ -1,6 +1,6 @@
 from dispatcher.bus.link import Connected, Disconnected
 from dispatcher.console.feed import EVENTS_KEPT, Feed, RecentEvents
-from dispatcher.core.messages.event import Event
+from dispatcher.protocol.event import Event
 from tests.support.seat import NOW, event, snapshot
 
 

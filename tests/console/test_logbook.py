@@ -3,7 +3,7 @@ import pytest
 from dispatcher.console import logbook
 from dispatcher.console.logbook import Search, from_archive
 from dispatcher.errors import InputError
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 from tests.support.seat import EVENTS, NOW, event, write_history
 
 

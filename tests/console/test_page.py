@@ -9,7 +9,7 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer
 from playwright.async_api import async_playwright, expect
 
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 from tests.support.seat import MARKUP, NOW, TOKEN, console, event, snapshot, write_history
 
 CHROMIUM = shutil.which("chromium")

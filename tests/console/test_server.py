@@ -15,9 +15,9 @@ from dispatcher.console.access import read_token
 from dispatcher.console.feed import Feed
 from dispatcher.console.server import application, serving
 from dispatcher.errors import DispatcherError, InputError
-from dispatcher.settings import load_settings
+from dispatcher.readers.settings_file import load_settings
 from dispatcher.settings.service import ConsoleSettings
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 from tests.support.seat import NOW, TOKEN, console, snapshot, write_history
 
 SIGNED = {"Authorization": f"Bearer {TOKEN}"}
@@ -160,7 +160,10 @@ async def test_the_alert_rules_and_the_manual_name_only_real_metrics(offline):
     used = re.findall(r"dispatcher_\w+", " ".join(rule["expr"] for rule in group["rules"]))
     assert used
     assert set(used) <= served
-    assert set(re.findall(r"dispatcher_\w+", (root / "docs/console.md").read_text())) == served
+    assert (
+        set(re.findall(r"dispatcher_\w+", (root / "docs/reference/console.md").read_text()))
+        == served
+    )
 
 
 async def test_the_history_gives_ages_visits_and_stops(offline, tmp_path):

@@ -4,7 +4,7 @@ import pytest
 
 from dispatcher.controller.bridge import Bridge, Ending, Refusal, Sight
 from dispatcher.controller.ledger import REMEMBERED, REPORTED
-from dispatcher.core.messages.dish import Abort, Ack, OnSource, Result, Status, Weather
+from dispatcher.protocol.dish import Abort, Ack, OnSource, Result, Status, Weather
 from tests.support.dish import NIGHT, command
 
 ARRIVAL = OnSource(time=NIGHT + 10, az_deg=88.6)

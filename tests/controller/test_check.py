@@ -10,15 +10,15 @@ from dispatcher.controller.check.run import check_controller
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.controller.simulator import fast_clock
-from dispatcher.core.messages.dish import Command, OnSource
-from dispatcher.core.messages.views import Snapshot
-from dispatcher.errors import RivalError
+from dispatcher.errors import AlreadyRunningError
+from dispatcher.protocol.dish import Command, OnSource
+from dispatcher.protocol.views import Snapshot
 from dispatcher.settings import Settings
 from tests.support.dish import NIGHT, linked, running
 from tests.support.mosquitto import Mosquitto
 from tests.support.processes import Process, dispatcher
 
-PAGE = Path(__file__).parents[2] / "docs" / "protocol.md"
+PAGE = Path(__file__).parents[2] / "docs/reference/protocol.md"
 SPEED = 1000
 
 
@@ -91,7 +91,7 @@ async def test_it_stands_down_for_a_running_dispatcher(broker):
                 await asyncio.sleep(0.01)
 
     async with running(announce()):
-        with pytest.raises(RivalError):
+        with pytest.raises(AlreadyRunningError):
             await anext(check_controller(Settings(bus=broker.bus), move=True))
 
 

@@ -6,10 +6,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import Bundle, RuleBasedStateMachine, invariant, rule
 
-from dispatcher.bus.wire import decode, encode
 from dispatcher.controller.simulated import SimulatedDish
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.messages.dish import Abort, Ack, Result, Status
+from dispatcher.protocol.dish import Abort, Ack, Result, Status
+from dispatcher.protocol.wire import decode, encode
+from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.limits import broken_limit

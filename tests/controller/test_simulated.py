@@ -3,8 +3,8 @@ import math
 import pytest
 
 from dispatcher.controller.simulated import SimulatedDish
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.messages.dish import Abort, Result
+from dispatcher.protocol.dish import Abort, Result
+from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.text.times import parse_time

@@ -3,11 +3,11 @@ import asyncio
 import pytest
 
 from dispatcher.controller.simulator import check_pace, continued_log, run_simulator
-from dispatcher.core.messages.dish import Ack, Result, Status
-from dispatcher.core.scan import Scan
 from dispatcher.errors import InputError
+from dispatcher.protocol.dish import Ack, Result, Status
+from dispatcher.protocol.scan import Scan
+from dispatcher.readers.history import read_scan_log
 from dispatcher.settings import Settings
-from dispatcher.store.scanlog import read_scan_log
 from dispatcher.text.iso import iso
 from tests.support.dish import NIGHT, command, linked, running, until
 from tests.support.mosquitto import Mosquitto

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dispatcher.controller.wind import Wind
-from dispatcher.controller.wind_file import WindReading, read_wind
+from dispatcher.readers.wind import WindReading, read_wind
 from dispatcher.settings.observing import WeatherLimits
 from dispatcher.text.iso import iso
 from tests.support.dish import NIGHT

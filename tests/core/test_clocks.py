@@ -1,7 +1,8 @@
 import pytest
 
-from dispatcher.core.messages.dish import Result, Status
-from dispatcher.text.iso import END_OF_TIME, HOUR
+from dispatcher.protocol.dish import Result, Status
+from dispatcher.text.iso import END_OF_TIME
+from dispatcher.units import HOUR
 from tests.support.skies import POLAR
 
 

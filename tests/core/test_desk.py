@@ -1,7 +1,6 @@
 import pytest
 
-from dispatcher.catalog import Source
-from dispatcher.core.messages.operator import (
+from dispatcher.protocol.operator import (
     Cancel,
     Disable,
     Enable,
@@ -10,8 +9,9 @@ from dispatcher.core.messages.operator import (
     Pause,
     Resume,
 )
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY, HOUR
 from tests.support.skies import C286, MARCH, POLAR
 
 

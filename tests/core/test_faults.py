@@ -2,10 +2,10 @@ from itertools import pairwise
 
 import pytest
 
-from dispatcher.core.messages.dish import Abort, Command, Result, Status
-from dispatcher.core.messages.operator import Enable
+from dispatcher.protocol.dish import Abort, Command, Result, Status
+from dispatcher.protocol.operator import Enable
 from dispatcher.sky.ephemeris import Position
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.units import DAY, HOUR
 from tests.support.skies import BUSY, POLAR
 
 NAMES = sorted(source.name for source in POLAR)

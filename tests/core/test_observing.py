@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from dispatcher.catalog import Source
 from dispatcher.core.notices import Advised, Replanned
 from dispatcher.core.programme import Programme
 from dispatcher.policy.interface import Decision, Visit
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY, HOUR
 from tests.support.rig import Rig
 from tests.support.skies import BUSY, C286, MARCH, POLAR, cluster, programme_for
 

@@ -1,9 +1,9 @@
 import pytest
 
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.messages.dish import Abort, Command, Result, Status
-from dispatcher.core.messages.operator import Observe
-from dispatcher.text.iso import HOUR
+from dispatcher.protocol.dish import Abort, Command, Result, Status
+from dispatcher.protocol.operator import Observe
+from dispatcher.readers.wind import WindReading
+from dispatcher.units import HOUR
 from tests.support.skies import MARCH, POLAR
 
 NAMES = sorted(source.name for source in POLAR)

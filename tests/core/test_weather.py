@@ -1,8 +1,8 @@
 import pytest
 
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.messages.dish import Status, Weather
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.protocol.dish import Status, Weather
+from dispatcher.readers.wind import WindReading
+from dispatcher.units import DAY, HOUR
 from tests.support.skies import MARCH, POLAR, cluster
 
 

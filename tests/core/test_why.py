@@ -1,9 +1,9 @@
 import pytest
 
-from dispatcher.catalog import Source
-from dispatcher.core.messages.operator import Disable, Pause
 from dispatcher.core.why import explain
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.protocol.operator import Disable, Pause
+from dispatcher.sky.source import Source
+from dispatcher.units import DAY, HOUR
 from tests.support.skies import BUSY, MARCH, POLAR
 
 

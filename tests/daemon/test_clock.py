@@ -2,8 +2,8 @@ from itertools import count
 
 import pytest
 
-from dispatcher.core.messages.dish import Status
 from dispatcher.daemon import clock
+from dispatcher.protocol.dish import Status
 
 SEQUENCE = count()
 

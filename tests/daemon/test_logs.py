@@ -5,7 +5,7 @@ import sys
 
 SCRIPT = r"""
 import logging, warnings
-from dispatcher.core.events import Kind
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.core.log import event
 from dispatcher.daemon import logs
 

@@ -8,9 +8,9 @@ import pytest
 from dispatcher.bus.client import connection
 from dispatcher.bus.embedded import embedded_broker
 from dispatcher.bus.link import Link
-from dispatcher.core.messages.dish import Status, Weather
 from dispatcher.install import doctor
-from dispatcher.settings import load_settings
+from dispatcher.protocol.dish import Status, Weather
+from dispatcher.readers.settings_file import load_settings
 from tests.support.processes import dispatcher
 
 

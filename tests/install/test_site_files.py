@@ -8,8 +8,8 @@ import pytest
 
 from dispatcher.errors import InputError
 from dispatcher.install import service, site_files
-from dispatcher.settings import Settings, load_settings
-from dispatcher.settings.load import setting_fields
+from dispatcher.readers.settings_file import load_settings, setting_fields
+from dispatcher.settings import Settings
 from tests.support.processes import dispatcher
 
 ROOT = Path(__file__).parents[2]
@@ -38,7 +38,7 @@ def test_the_commented_settings_name_every_setting_with_its_true_default():
 
 
 def test_the_manual_names_every_setting():
-    manual = (ROOT / "docs/settings.md").read_text()
+    manual = (ROOT / "docs/reference/settings.md").read_text()
     assert [key for key in setting_fields() if f"`{key.partition('.')[2]}`" not in manual] == []
 
 

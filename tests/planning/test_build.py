@@ -4,10 +4,10 @@ import healpy
 import numpy as np
 import pytest
 
-from dispatcher.catalog import Source
-from dispatcher.catalog.synthetic import synthetic_sources
 from dispatcher.planning.build import NEVER_UP, NO_POINTING, build_plan
+from dispatcher.readers.source_lists.synthetic import synthetic_sources
 from dispatcher.sky.geometry import separation_deg
+from dispatcher.sky.source import Source
 from tests.support.schedules import plan_of, settings_with
 from tests.support.skies import C286, cluster
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dispatcher.catalog import Source
 from dispatcher.planning import cache
 from dispatcher.planning.cache import KEPT_PLANS, cached_plan
+from dispatcher.sky.source import Source
 from tests.support.schedules import settings_with
 from tests.support.skies import C286, cluster
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from benchmarks.tour_quality import excesses, quickest_s
-from dispatcher.catalog import Source
 from dispatcher.planning.timetable import MINUTE_S, MINUTES, precession_deg
 from dispatcher.planning.tours import AFRESH, best_order
 from dispatcher.planning.track import Dish, Outset, field_of, walk
@@ -12,6 +11,7 @@ from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S
 from dispatcher.sky.mount import Approach, Mount
+from dispatcher.sky.source import Source
 from tests.support.schedules import plan_of
 from tests.support.skies import MARCH
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dispatcher.catalog import Source
-from dispatcher.controller.wind_file import WindReading
 from dispatcher.policy.demand import Demand
+from dispatcher.readers.wind import WindReading
 from dispatcher.sky.geometry import SIDEREAL_DAY_S
-from dispatcher.text.iso import DAY, HOUR, MINUTE
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY, HOUR, MINUTE
 from tests.support.schedules import observe, programme_of
 from tests.support.skies import C286, MARCH, POLAR, cluster
 

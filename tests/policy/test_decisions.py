@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dispatcher.catalog import Source
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import Approach
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY, HOUR
 from tests.support.schedules import programme_of, situation
 from tests.support.skies import C286, MARCH, POLAR, cluster
 

@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dispatcher.catalog.load import load_sources
-from dispatcher.catalog.synthetic import synthetic_sources
 from dispatcher.core.programme import Programme
 from dispatcher.policy.board import WANTED_S
 from dispatcher.policy.cost import TERMS, terms_s
 from dispatcher.policy.search import anneal
 from dispatcher.policy.south_first import MOST_VISITS, south_first_order
 from dispatcher.policy.survey import Surveyor
-from dispatcher.text.iso import HOUR
+from dispatcher.readers.source_lists.load import load_sources
+from dispatcher.readers.source_lists.synthetic import synthetic_sources
+from dispatcher.units import HOUR
 from tests.support.real_data import DATA, needs_real_data
 from tests.support.schedules import observe, plan_of, programme_of, settings_with, situation
 from tests.support.skies import BUSY, MARCH, POLAR

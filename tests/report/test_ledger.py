@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dispatcher.catalog import Source
 from dispatcher.report.activity import Stop
 from dispatcher.report.ledger import Ledger
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import Mount
+from dispatcher.sky.source import Source
 from tests.support.records import flux, record
 from tests.support.seat import NOW
 

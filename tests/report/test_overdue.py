@@ -1,11 +1,11 @@
 import pytest
 
-from dispatcher.catalog import Source
 from dispatcher.report.activity import Stop
 from dispatcher.report.ledger import Ledger
 from dispatcher.report.overdue import overdue
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY, HOUR
 from tests.support.records import flux, record
 
 END = parse_time("2025-10-08T20:00Z")

@@ -1,9 +1,9 @@
 import pytest
 
-from dispatcher.core.messages.operator import Pause
+from dispatcher.protocol.operator import Pause
 from dispatcher.simulation.forecast import forecast
 from dispatcher.store.archive import MEMORY
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 from tests.support.skies import BUSY
 
 

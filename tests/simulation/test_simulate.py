@@ -1,6 +1,6 @@
 import pytest
 
-from dispatcher.store.scanlog import read_scan_log
+from dispatcher.readers.history import read_scan_log
 from tests.support.audit import Auditor
 from tests.support.processes import dispatcher
 from tests.support.real_data import DATA, needs_real_data, referee

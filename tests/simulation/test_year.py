@@ -8,21 +8,22 @@ import psutil
 import pytest
 
 from benchmarks.scheduling_speed import Stopwatch
-from dispatcher.catalog.load import read_catalog
-from dispatcher.catalog.synthetic import synthetic_sources
 from dispatcher.controller.simulated import SimulatedDish
-from dispatcher.controller.wind_file import read_wind
 from dispatcher.core.dispatcher import Dispatcher
 from dispatcher.core.memory import Past
 from dispatcher.core.moment import Moment
 from dispatcher.core.programme import Programme
 from dispatcher.planning.build import build_plan
+from dispatcher.protocol.scan import ScanLogWriter
+from dispatcher.readers.source_lists.load import read_catalog
+from dispatcher.readers.source_lists.synthetic import synthetic_sources
+from dispatcher.readers.wind import read_wind
 from dispatcher.settings import Settings
 from dispatcher.simulation.run import drive
 from dispatcher.store.archive import MEMORY
-from dispatcher.store.scanlog import ScanLogWriter
-from dispatcher.text.iso import DAY, iso
+from dispatcher.text.iso import iso
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY
 from tests.support.audit import Auditor
 from tests.support.chaos import gales
 from tests.support.real_data import DATA, referee

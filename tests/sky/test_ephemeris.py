@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dispatcher.catalog import Source
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Ephemeris
 from dispatcher.sky.geometry import separation_deg
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
 from tests.support.audit import apart_deg, az_el, body_of, observer
 from tests.support.skies import C286, MARCH
@@ -21,7 +21,7 @@ TIMES = st.floats(parse_time("1995-01-01T00:00Z"), parse_time("2060-01-01T00:00Z
 
 OFFLINE_IN_2035 = """
 import datetime, socket, time, warnings
-from dispatcher.catalog import Source
+from dispatcher.sky.source import Source
 from dispatcher.settings import Settings
 
 THEN = datetime.datetime(2035, 3, 1, 8, tzinfo=datetime.UTC)

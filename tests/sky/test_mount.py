@@ -2,15 +2,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dispatcher.catalog import Source
-from dispatcher.settings import Settings, load_settings
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.geometry import lon_lat_deg, separation_deg, unit_vectors
 from dispatcher.sky.limits import ever_observable, wraps_deg
 from dispatcher.sky.mount import Approach, Mount
 from dispatcher.sky.outlook import clear_of, next_chance, within_limits
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY, HOUR
 from tests.support.audit import az_el, body_of
 from tests.support.skies import C286, MARCH
 

@@ -1,6 +1,6 @@
 import pytest
 
-from dispatcher.core.messages.operator import Observe
+from dispatcher.protocol.operator import Observe
 from dispatcher.store.archive import Archive, NoHistoryError
 from tests.support.skies import POLAR
 

@@ -1,6 +1,6 @@
 import pytest
 
-from dispatcher.errors import DispatcherError, RivalError
+from dispatcher.errors import AlreadyRunningError, DispatcherError
 from dispatcher.store.backup import back_up, restore
 from dispatcher.store.schema import FILE_NAME
 from tests.support.skies import POLAR
@@ -10,7 +10,7 @@ def test_a_backup_made_while_running_replaces_a_damaged_database(rig, tmp_path):
     rig.measure(5)
     back_up(rig.directory, tmp_path / "copy")
     then = rig.history()
-    with pytest.raises(RivalError):
+    with pytest.raises(AlreadyRunningError):
         restore(tmp_path / "copy", rig.directory)
     rig.kill()
     (rig.directory / FILE_NAME).write_text("ruined")

@@ -1,4 +1,5 @@
-from dispatcher.text.iso import HOUR, iso
+from dispatcher.text.iso import iso
+from dispatcher.units import HOUR
 from tests.support.processes import dispatcher
 from tests.support.rig import Rig
 from tests.support.skies import MARCH, POLAR, programme_for, write_list

@@ -1,6 +1,6 @@
-from dispatcher.core.messages.operator import Pause, Resume
+from dispatcher.protocol.operator import Pause, Resume
 from dispatcher.store.archive import Archive
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.units import DAY, HOUR
 from tests.support.skies import MARCH, POLAR
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from dispatcher.errors import RivalError
+from dispatcher.errors import AlreadyRunningError
 from dispatcher.store.archive import Archive
 from dispatcher.store.schema import FILE_NAME, FORMAT, UnusableError
 from dispatcher.store.writer import writing
@@ -87,5 +87,5 @@ def test_a_damaged_database_is_left_as_it_is(rig, harm):
 
 
 def test_a_second_writer_stands_down(rig):
-    with pytest.raises(RivalError, match="another dispatcher"), writing(rig.directory):
+    with pytest.raises(AlreadyRunningError, match="another dispatcher"), writing(rig.directory):
         pass

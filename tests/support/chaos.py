@@ -3,13 +3,12 @@
 import random
 from collections import Counter
 
-from dispatcher.bus import wire
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.core.messages import operator
-from dispatcher.core.messages.dish import Ack, Result, Status
 from dispatcher.core.notices import Advised, Replanned
+from dispatcher.protocol import operator, wire
+from dispatcher.protocol.dish import Ack, Result, Status
+from dispatcher.readers.wind import WindReading
 from dispatcher.sky.ephemeris import Position
-from dispatcher.text.iso import DAY, HOUR, MINUTE
+from dispatcher.units import DAY, HOUR, MINUTE
 from tests.support.rig import Rig
 from tests.support.skies import BUSY, MARCH, programme_for
 

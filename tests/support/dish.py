@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 
 from dispatcher.bus.client import connection
 from dispatcher.bus.link import Link
-from dispatcher.core.messages.dish import Command
+from dispatcher.protocol.dish import Command
 from dispatcher.text.times import parse_time
 
 NIGHT = parse_time("2025-03-01T08:00Z")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from dispatcher.catalog.load import read_catalog
 from dispatcher.errors import InputError
+from dispatcher.readers.source_lists.load import read_catalog
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import separation_deg
 

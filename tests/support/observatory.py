@@ -8,16 +8,17 @@ import uuid
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from dispatcher.catalog.load import load_sources
-from dispatcher.catalog.synthetic import write_synthetic
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.controller.simulator import continued_log, fast_clock
 from dispatcher.controller.wind import Wind
-from dispatcher.controller.wind_file import WindReading
-from dispatcher.settings import Settings, load_settings
+from dispatcher.readers.history import read_scan_log
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.readers.source_lists.load import load_sources
+from dispatcher.readers.source_lists.synthetic import write_synthetic
+from dispatcher.readers.wind import WindReading
+from dispatcher.settings import Settings
 from dispatcher.store.archive import Archive
-from dispatcher.store.scanlog import read_scan_log
 from dispatcher.text.iso import iso
 from dispatcher.text.times import parse_time
 from tests.support.audit import Auditor

@@ -7,9 +7,9 @@ import re
 
 from typer.testing import CliRunner
 
-from dispatcher.catalog.export import write_sources
 from dispatcher.cli.app import app
-from dispatcher.core.scan import Scan
+from dispatcher.protocol.scan import Scan
+from dispatcher.readers.source_lists.export import write_sources
 from dispatcher.report.record import Record
 from dispatcher.settings import Settings
 

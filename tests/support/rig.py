@@ -9,15 +9,15 @@ import math
 from contextlib import ExitStack
 from itertools import count
 
-from dispatcher.bus import wire
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.core.dispatcher import Dispatcher
-from dispatcher.core.events import Kind
-from dispatcher.core.messages.dish import Abort, Command, Status
-from dispatcher.core.messages.operator import Request
-from dispatcher.core.messages.views import Reply
 from dispatcher.core.moment import Moment
 from dispatcher.core.notices import Condition, Garbled
+from dispatcher.protocol import wire
+from dispatcher.protocol.dish import Abort, Command, Status
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import Request
+from dispatcher.protocol.views import Reply
 from dispatcher.store.archive import MEMORY, Archive
 from dispatcher.store.recorder import Recorder
 from dispatcher.store.writer import writing

@@ -9,10 +9,10 @@ import numpy as np
 from dispatcher.core.programme import Programme
 from dispatcher.planning.build import build_plan
 from dispatcher.policy.interface import Situation
-from dispatcher.settings import load_settings
+from dispatcher.readers.settings_file import load_settings
 from dispatcher.simulation.run import simulate
 from dispatcher.sky.ephemeris import Position
-from dispatcher.text.iso import DAY, HOUR
+from dispatcher.units import DAY, HOUR
 from tests.support.audit import Auditor
 from tests.support.skies import MARCH
 

@@ -8,17 +8,18 @@ from types import SimpleNamespace
 from dispatcher.bus.client import connection
 from dispatcher.bus.embedded import embedded_broker
 from dispatcher.bus.link import Link
-from dispatcher.catalog import Source
 from dispatcher.console.server import serving
 from dispatcher.core.effects import Effects
-from dispatcher.core.messages.event import Event
-from dispatcher.core.messages.operator import Query, Request
-from dispatcher.core.messages.views import Explanation, Reply, Snapshot
-from dispatcher.core.scan import Scan
-from dispatcher.settings import Settings, load_settings
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.operator import Query, Request
+from dispatcher.protocol.scan import Scan
+from dispatcher.protocol.views import Explanation, Reply, Snapshot
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.settings import Settings
+from dispatcher.sky.source import Source
 from dispatcher.store.writer import writing
-from dispatcher.text.iso import DAY, HOUR
 from dispatcher.text.times import parse_time
+from dispatcher.units import DAY, HOUR
 
 NOW = parse_time("2027-03-01T12:00Z")
 TOKEN = "a-token+for/tests=0123456789"

@@ -3,10 +3,10 @@
 import random
 from functools import cache
 
-from dispatcher.catalog import Source
 from dispatcher.core.programme import Programme
 from dispatcher.planning.build import build_plan
-from dispatcher.settings import load_settings
+from dispatcher.readers.settings_file import load_settings
+from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
 
 MARCH = parse_time("2025-03-01T08:00Z")

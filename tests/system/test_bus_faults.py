@@ -3,10 +3,10 @@
 import json
 import random
 
-from dispatcher.bus.topics import NAMES
-from dispatcher.bus.wire import MAX_BYTES, encode
-from dispatcher.core.messages.dish import Command, Result, Status
-from dispatcher.core.messages.operator import AskStatus, Pause, Query, Request
+from dispatcher.protocol.dish import Command, Result, Status
+from dispatcher.protocol.operator import AskStatus, Pause, Query, Request
+from dispatcher.protocol.topics import NAMES
+from dispatcher.protocol.wire import MAX_BYTES, encode
 from tests.support.processes import wait_for
 from tests.support.relay import Relay
 

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from dispatcher.sky.ephemeris import Position
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 
 FLAPPING = [(1 + 360 * n + at, wind) for n in range(5) for at, wind in ((0, 12), (60, 2))]
 GUST = [(1, 5, 13), (300, 2)]

@@ -1,10 +1,10 @@
 import time
 from collections import Counter
 
-from dispatcher.bus.wire import encode
-from dispatcher.catalog.synthetic import write_synthetic
-from dispatcher.core.messages.dish import Command, Status
-from dispatcher.errors import InputError, RivalError
+from dispatcher.errors import AlreadyRunningError, InputError
+from dispatcher.protocol.dish import Command, Status
+from dispatcher.protocol.wire import encode
+from dispatcher.readers.source_lists.synthetic import write_synthetic
 from dispatcher.store.archive import Archive
 from tests.support.processes import dispatcher
 
@@ -43,10 +43,10 @@ def test_a_second_daemon_stands_down_and_a_shadow_only_watches(site):
     same_bus = site.run("same-bus.log", "--simulated-time", state=elsewhere)
     shadow = site.run("shadow.log", "--simulated-time", "--shadow", state=unused)
     site.catalog = whole
-    for rival, cause in ((same_state, str(site.state)), (same_bus, "on this bus")):
-        assert rival.wait() == RivalError.exit_status
-        assert cause in rival.output
-        assert "Traceback" not in rival.output
+    for second, cause in ((same_state, str(site.state)), (same_bus, "on this bus")):
+        assert second.wait() == AlreadyRunningError.exit_status
+        assert cause in second.output
+        assert "Traceback" not in second.output
     shadow.wait_to_say("Would go to region")
     site.observes()
     assert shadow.terminate() == 0

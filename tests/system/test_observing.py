@@ -5,8 +5,8 @@ import time
 
 import pytest
 
-from dispatcher.catalog.synthetic import write_synthetic
-from dispatcher.text.iso import HOUR
+from dispatcher.readers.source_lists.synthetic import write_synthetic
+from dispatcher.units import HOUR
 from tests.support.observatory import REAL_LIST, START, Observatory
 
 

@@ -4,11 +4,11 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 
 from dispatcher.controller.check.probe import Breach, Probe, Untestable, new_id, require
-from dispatcher.core.messages.dish import Abort, Cause, Command, Result, Status
+from dispatcher.protocol.dish import Abort, Cause, Command, Result, Status
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Place, Position
 from dispatcher.sky.mount import Approach, Mount
-from dispatcher.text.iso import HOUR
+from dispatcher.units import HOUR
 
 _GRID = [Place(float(ra), float(dec)) for ra in range(0, 360, 15) for dec in range(-80, 90, 10)]
 _PATIENCE_S = 600.0

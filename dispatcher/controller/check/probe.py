@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from dispatcher.bus.link import Disconnected, Dropped, Link
-from dispatcher.core.messages.base import Message
-from dispatcher.core.messages.dish import Ack, Cause, Result, Status
-from dispatcher.core.messages.views import Snapshot
-from dispatcher.errors import DispatcherError, RivalError
+from dispatcher.errors import AlreadyRunningError, DispatcherError
+from dispatcher.protocol.base import Message
+from dispatcher.protocol.dish import Ack, Cause, Result, Status
+from dispatcher.protocol.views import Snapshot
 
 M = TypeVar("M", bound=Message)
 
@@ -94,7 +94,9 @@ class Probe:
             case Dropped():
                 self.dropped.append(delivery)
             case Snapshot():
-                raise RivalError("a dispatcher is running on this bus; stop it for the check")
+                raise AlreadyRunningError(
+                    "a dispatcher is running on this bus; stop it for the check"
+                )
             case Disconnected(reason):
                 raise DispatcherError(reason)
         return delivery

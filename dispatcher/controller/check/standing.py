@@ -5,8 +5,8 @@ from collections.abc import Awaitable, Callable
 from itertools import pairwise
 
 from dispatcher.controller.check.probe import Breach, Probe, new_id, require
-from dispatcher.core.messages.dish import Abort, Status
 from dispatcher.errors import DispatcherError
+from dispatcher.protocol.dish import Abort, Status
 from dispatcher.settings import Settings
 
 _LISTEN_S = 1.5  # long enough to hear a running dispatcher's snapshot

@@ -1,1 +1,0 @@
-"""What the core hears and says. `dispatcher.bus` carries these over MQTT, as JSON."""

@@ -1,0 +1,1 @@
+"""Every message, topic, event kind and schema. A bridge needs this, and never the core."""

@@ -1,0 +1,1 @@
+"""Tables, source lists, wind files, histories and settings, from files."""

@@ -1,0 +1,103 @@
+"""Scans from a file: our own scan log, or another system's export."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from dispatcher.protocol.scan import COLUMNS, Scan
+from dispatcher.readers.files import Limits
+from dispatcher.readers.findings import reading
+from dispatcher.readers.tables.read import read_table
+from dispatcher.readers.tables.table import Column, HeaderTest, Table, has_headings, one_of
+from dispatcher.readers.tables.time_column import DATE, OTHER_TIME, TIME, read_times, time_heading
+from dispatcher.settings.timing import ScanKind
+from dispatcher.text.names import parse_name
+from dispatcher.text.numbers import is_blank, parse_number
+from dispatcher.text.plain import listed
+
+T = TypeVar("T")
+
+LIMITS = Limits(megabytes=400, rows=4_000_000, cells=30_000_000)
+
+_SOURCE = ("source(name|id)?", "(target|object|src)(name)?", "name")
+_START = time_heading("(?:scan)?start(?:ed)?|begin")
+_END = time_heading("(?:scan)?end(?:ed)?|stop|finish(?:ed)?")
+_ANY_TIME = (
+    _START,
+    time_heading("(?:last)?(?:observed|measured|obs)"),
+    TIME,
+    OTHER_TIME,
+    DATE,
+    _END,
+)
+_KINDS: dict[str, ScanKind] = {"flux": "flux", "pointing": "pointing", "diode": "diode"}
+_OUTCOMES: dict[str, Literal["ok", "interrupted", "failed"]] = {
+    **dict.fromkeys(("ok", "good", "done", "success", "completed", "true", "yes"), "ok"),
+    **dict.fromkeys(("interrupted", "aborted"), "interrupted"),
+    **dict.fromkeys(("failed", "fail", "bad", "error", "false", "no"), "failed"),
+}
+
+
+def read_scan_log(path: Path) -> list[Scan]:
+    """The scans of a log that has our own columns, in time order."""
+
+    def is_header(columns: Sequence[Column]) -> bool:
+        return has_headings(columns, _START, _END, "kind", "source", "outcome")
+
+    return _read(path, is_header, f"the columns of a scan log, {','.join(COLUMNS)}")
+
+
+def read_history(path: Path) -> list[Scan]:
+    """The scans of our own log, or of another system's export, in time order.
+
+    A source and a time are enough for a row, which then counts as a good flux scan.
+    """
+
+    def is_header(columns: Sequence[Column]) -> bool:
+        return has_headings(columns, "|".join(_SOURCE), "|".join(_ANY_TIME))
+
+    return _read(path, is_header, "a source and a time, such as source,time_utc")
+
+
+def _read(path: Path, is_header: HeaderTest, wanted: str) -> list[Scan]:
+    with reading(path) as findings:
+        scans = _scans(read_table(path, is_header, wanted, LIMITS, findings))
+    findings.log_notes(path)
+    return sorted(scans, key=lambda scan: scan.start)
+
+
+def _scans(table: Table) -> list[Scan]:
+    starts = read_times(table, table.require(*_ANY_TIME))
+    ends = read_times(table, column) if (column := table.find(_END)) else starts
+    sources = table.parse(table.require(*_SOURCE), parse_name)
+    kinds = _words(table, table.find("kind|scantype|scankind"), _KINDS)
+    outcomes = _words(table, table.find("outcome", "status|result|ok|success"), _OUTCOMES)
+    rows = zip(
+        table.lines, starts, ends, kinds, sources, _azimuths_deg(table), outcomes, strict=True
+    )
+    scans = []
+    for line, start, end, kind, source, az_deg, outcome in rows:
+        if start is None or end is None or not (kind and source and outcome):
+            continue  # its problem is already recorded
+        if end < start:
+            table.findings.problem("the scan ends before it starts", line)
+        scans.append(
+            Scan(start, end, kind, source, math.nan if az_deg is None else az_deg, outcome)
+        )
+    return scans
+
+
+def _words(table: Table, column: Column | None, meanings: Mapping[str, T]) -> list[T | None]:
+    """Each cell's meaning. Where there is no such column, every row has the first."""
+    known = list(dict.fromkeys(meanings.values()))
+    if column is None:
+        return [known[0]] * len(table.lines)
+    return table.parse(column, one_of(meanings, f"one of {listed(known)}"))
+
+
+def _azimuths_deg(table: Table) -> list[float | None]:
+    column = table.find("az(imuth)?deg")
+    if column is None:
+        return [None] * len(table.lines)
+    return table.parse(column, lambda c: None if is_blank(c) else parse_number(c.replace(",", ".")))

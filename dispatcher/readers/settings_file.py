@@ -1,0 +1,184 @@
+"""Settings from a TOML file, with the command line's overrides on top."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from dispatcher.errors import InputError
+from dispatcher.readers.files import Limits, decode, read_bytes
+from dispatcher.readers.findings import reading
+from dispatcher.settings.model import Settings
+from dispatcher.text.names import did_you_mean, suggestions
+from dispatcher.text.plain import printable, quoted
+
+_LIMITS = Limits(megabytes=1, rows=0, cells=0)
+
+# What a line that is not TOML usually has wrong. The line is not shown: it may hold a password.
+_SLIPS = {
+    "[“”\u2018’„]": "use straight quotes",
+    "[−–—]": "use a plain - for a minus sign",
+    r'=\s*"[^"]*\\': "put a path with backslashes in single quotes",
+    r"=\s*[+-]?\d+,\d+\s*(#|$)": "use a decimal point",
+    r"=\s*(?i:true|false|yes|no|on|off)\s*(#|$)": "write true or false, in lower case",
+    r"=\s*[+-]?[\d.]+\s*[a-zA-Z°]": "give the number alone, as its unit is in the key",
+    r"=\s*([a-zA-Z/~.]|\d+\.\d+\.)": "put text in quotes",
+    r"^\s*\w+\s*:": "write key = value",
+    r"^\s*(;|//)": "start a comment with #",
+}
+
+
+def load_settings(
+    path: Path | None = None, overrides: Mapping[str, object] | None = None
+) -> Settings:
+    """Read and validate settings. A relative path in the file is relative to that file.
+
+    ``overrides`` maps dotted keys, such as ``"bus.port"``, to values; ``None`` overrides nothing.
+    """
+    given = {key: value for key, value in (overrides or {}).items() if value is not None}
+    if path is None:
+        return _validated({}, given)
+    with reading(path) as findings:
+        # Pasted from a web page, a file has no-break spaces that look like any other.
+        text = decode(read_bytes(path, _LIMITS), findings).replace("\u00a0", " ")
+        tables = _parsed(text)
+        _anchor_paths(tables, path.absolute().parent)
+        _find_password(tables, path.absolute().parent)
+        for key, complaint in _complaints(_with(tables, given)):
+            if key not in given:
+                findings.problem(complaint, _line_of(key, text))
+    findings.log_notes(path)
+    return _validated(tables, given)
+
+
+def setting_fields() -> dict[str, FieldInfo]:
+    """Every setting, by its dotted key."""
+    return {
+        f"{table}.{key}": field
+        for table, section in Settings()
+        for key, field in type(section).model_fields.items()
+    }
+
+
+def _validated(tables: dict[str, Any], given: Mapping[str, object]) -> Settings:
+    merged = _with(tables, given)
+    if complaints := [complaint for _, complaint in _complaints(merged)]:
+        raise InputError("; ".join(complaints))
+    return Settings.model_validate(merged)
+
+
+def _with(tables: dict[str, Any], given: Mapping[str, object]) -> dict[str, Any]:
+    merged = dict(tables)
+    for dotted, value in given.items():
+        table, key = dotted.split(".")
+        if isinstance(section := merged.get(table, {}), dict):
+            merged[table] = {**section, key: value}
+    return merged
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("it is nested too deeply to be settings") from None
+    except ValueError as error:
+        where = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(where[1]) - 1 if where else -1]
+        advice = next((f"; {fix}" for slip, fix in _SLIPS.items() if re.search(slip, line)), "")
+        if re.search("overwrite|twice", str(error)):
+            advice = "; give each key and each table once"
+        raise InputError(f"it is not valid TOML: {error}{advice}") from None
+
+
+def _values(tables: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], str, tuple[Any, ...]]]:
+    """Each known setting that is given: its dotted key, its table, its key and its types."""
+    for dotted, field in setting_fields().items():
+        table, key = dotted.split(".")
+        if isinstance(section := tables.get(table), dict) and key in section:
+            yield dotted, section, key, get_args(field.annotation) or (field.annotation,)
+
+
+def _anchor_paths(tables: dict[str, Any], directory: Path) -> None:
+    for dotted, section, key, types in _values(tables):
+        if Path in types and isinstance(section[key], str):
+            if not section[key].strip() or "\0" in section[key]:
+                raise InputError(f"{dotted} is not a path; to leave it unset, remove the line")
+            try:
+                section[key] = directory / Path(section[key]).expanduser()
+            except RuntimeError:
+                raise InputError(f"{dotted} starts with ~, but there is no such home") from None
+
+
+def _find_password(tables: dict[str, Any], directory: Path) -> None:
+    """systemd hands a service its secret. Whoever can read that file gets it on a terminal too."""
+    bus = tables.get("bus")
+    if isinstance(bus, dict) and re.fullmatch(r"\w[\w.-]*", str(bus.get("username", ""))):
+        secret = directory / "secrets" / str(bus["username"])
+        if os.access(secret, os.R_OK):
+            bus.setdefault("password_file", secret)
+
+
+def _complaints(tables: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each fault, with the dotted key that has it."""
+    for dotted, section, key, types in _values(tables):
+        # pydantic would take true for 1, and so for a limit of one degree.
+        if isinstance(section[key], bool) and {int, float} & set(types):
+            yield dotted, f"{dotted} should be a number, not true or false"
+    try:
+        Settings.model_validate(tables)
+    except ValidationError as error:
+        for fault in error.errors():
+            yield ".".join(map(str, fault["loc"][:2])), printable(_worded(fault))
+
+
+def _worded(fault: ErrorDetails) -> str:
+    key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])[1:]
+    if fault["type"] == "extra_forbidden":
+        return f"{key} is not a setting{_meant(key, isinstance(fault['input'], dict))}"
+    if fault["type"] == "missing":
+        return f"{key} is missing"
+    if fault["type"] == "value_error":
+        return f"{f'under [{key}], ' if key else ''}{fault['msg'].removeprefix('Value error, ')}"
+    if fault["type"] == "model_type":
+        return f"{key} should be a table of keys and values"
+    value = fault["input"]
+    wanted = re.sub(r"^\w+ (?=should)|, unable to.*|valid ", "", fault["msg"])
+    wanted = wanted.replace("tuple", "list")
+    return f"{key} {wanted}, not {quoted(value) if isinstance(value, str) else str(value)[:60]}"
+
+
+def _meant(dotted: str, is_table: bool) -> str:
+    if is_table and "." not in dotted:
+        return did_you_mean(dotted, Settings.model_fields)
+    table, _, key = dotted.rpartition(".")
+    known = [name.split(".") for name in setting_fields()]
+    # The right key under the wrong table, or else the nearest, preferably under this table.
+    for homes in (
+        [(t, k) for t, k in known if k == key.lower()],
+        [(t, k) for t, k in known if t == table],
+        [(t, k) for t, k in known],
+    ):
+        if likely := suggestions(key, (k for _, k in homes)):
+            home = min((t for t, k in homes if k == likely[0]), key=lambda t: t != table)
+            return f"; did you mean {likely[0]}{'' if home == table else f' under [{home}]'}?"
+    return ""
+
+
+def _line_of(dotted: str, text: str) -> int:
+    """Where a key or a table is, or 0 if it is not written in the usual way."""
+    table = ""
+    for number, line in enumerate(text.split("\n"), 1):
+        if heading := re.match(r"\s*\[+\s*([\w.-]+)\s*\]", line):
+            table = heading[1]
+            if table == dotted:
+                return number
+        key = re.match(r"\s*([\w.-]+)\s*=", line)
+        if key and f"{table}.{key[1]}".lstrip(".") == dotted:
+            return number
+    return 0

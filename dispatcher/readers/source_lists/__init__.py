@@ -1,0 +1,1 @@
+"""Source lists in, `Source`s out."""

@@ -1,0 +1,50 @@
+"""Sources written as the plain CSV that every reader of ours takes back unchanged."""
+
+import csv
+from collections.abc import Iterable
+from typing import TextIO
+
+from dispatcher.readers.tables.table import is_comment
+from dispatcher.sky.source import Source
+from dispatcher.text.cells import escape
+
+COLUMNS = (
+    "name",
+    "ra_deg",
+    "dec_deg",
+    "flux_jy",
+    "role",
+    "cadence_days",
+    "priority",
+    "pointing_ok",
+)
+
+
+def write_sources(file: TextIO, sources: Iterable[Source]) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    quoting = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for source in sources:
+        # Only quotes tell a name such as "#1" from a comment.
+        (quoting if is_comment(source.name) else writer).writerow(_cells(source))
+
+
+def _cells(source: Source) -> tuple[str, ...]:
+    return (
+        escape(source.name),
+        _degrees(round(source.ra_deg, 7) % 360),
+        _degrees(source.dec_deg),
+        _number(source.flux_jy),
+        source.role,
+        _number(source.cadence_days),
+        _number(source.priority),
+        "true" if source.pointing_ok else "false",
+    )
+
+
+def _degrees(angle_deg: float) -> str:
+    return f"{angle_deg:z.7f}"
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:.9g}"

@@ -1,0 +1,77 @@
+"""Which format a file is in."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from dispatcher.errors import InputError
+from dispatcher.readers.files import ZIP_MAGIC, Limits, decode, read_bytes
+from dispatcher.readers.findings import Findings
+from dispatcher.readers.source_lists.axes import has_positions
+from dispatcher.readers.source_lists.formats import (
+    ascii_tables,
+    fits,
+    gbt,
+    headless,
+    katpoint,
+    sched,
+    votable,
+)
+from dispatcher.readers.source_lists.formats.vizier import describe_columns
+from dispatcher.readers.tables.delimited import read_text_table
+from dispatcher.readers.tables.read import no_header, split_lines
+from dispatcher.readers.tables.table import HeaderTest, Table
+from dispatcher.readers.tables.workbook import read_workbook
+from dispatcher.settings.source_list import CatalogSettings
+
+LIMITS = Limits(megabytes=100, rows=200_000, cells=10_000_000)
+START_CHARACTERS = 200_000
+
+_ADVICE = (
+    "; start the file with a line such as name,ra_deg,dec_deg, or give "
+    "--ra-column and --dec-column (ra_column and dec_column under [catalog])"
+)
+
+
+def read_source_table(path: Path, options: CatalogSettings, findings: Findings) -> Table:
+    """The file's table of sources, whose columns are sure to include positions."""
+    is_header = partial(has_positions, options=options)
+    data = read_bytes(path, LIMITS)
+    lines: list[str] = []
+    if data.startswith(ZIP_MAGIC):
+        table = read_workbook(data, is_header, LIMITS, findings, options.table)
+    elif data.startswith(fits.MAGIC):
+        table = fits.read(data, is_header, LIMITS, findings, options.table)
+    else:
+        text = decode(data, findings, options.encoding or votable.declared_encoding(data))
+        if votable.is_votable(text[:START_CHARACTERS]):
+            table = votable.read(text, is_header, LIMITS, findings, options.table)
+        else:
+            lines = split_lines(text, LIMITS)
+            table = _from_text(path, text[:START_CHARACTERS], lines, is_header, findings)
+    if table is None or not is_header(table.columns):
+        shown = lines if table is None else [",".join(column.name for column in table.columns)]
+        raise InputError(f"{no_header('the position columns', shown)}{_ADVICE}")
+    LIMITS.check_shape(len(table.lines))
+    return table
+
+
+def _from_text(
+    path: Path, start: str, lines: list[str], is_header: HeaderTest, findings: Findings
+) -> Table | None:
+    if not start.strip():
+        raise InputError("it is empty")
+    if re.match(r"\s*(<[!?a-zA-Z]|\{\s*\"|\[\s*\{)", start):
+        raise InputError("it is a web page, XML or JSON; save the table as CSV or a VOTable")
+    if dialect := ascii_tables.dialect_of(start):
+        return ascii_tables.read(lines, dialect, LIMITS, findings)
+    for observatory in (sched, gbt, katpoint):
+        if observatory.recognises(start):
+            table: Table = observatory.read(lines, LIMITS, findings)
+            return table
+    if found := read_text_table(lines, is_header, LIMITS, findings):
+        describe_columns(found)
+        return found
+    return ascii_tables.read_with_readme(path, lines, LIMITS, findings) or headless.read(
+        lines, LIMITS, findings
+    )

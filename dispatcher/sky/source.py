@@ -1,0 +1,37 @@
+"""One thing in the sky to be measured."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from dispatcher.settings import Settings
+from dispatcher.units import DAY
+
+Role = Literal["target", "calibrator"]
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """A named ICRS position. ``priority`` weighs its lateness against others': 1 is ordinary."""
+
+    name: str
+    ra_deg: float
+    dec_deg: float
+    flux_jy: float | None = None
+    role: Role = "target"
+    cadence_days: float | None = None
+    priority: float = 1.0
+    pointing_ok: bool = True
+
+    @property
+    def is_calibrator(self) -> bool:
+        return self.role == "calibrator"
+
+    def is_bright(self, settings: Settings) -> bool:
+        """Whether it is strong enough for a good pointing, as every calibrator is."""
+        return self.is_calibrator or (self.flux_jy or 0.0) > settings.calibration.bright_jy
+
+    def cadence_s(self, settings: Settings) -> float:
+        """The wanted time between measurements: its own, or else the default for its role."""
+        schedule = settings.schedule
+        default = schedule.calibrator_cadence_days if self.is_calibrator else schedule.cadence_days
+        return (self.cadence_days or default) * DAY
