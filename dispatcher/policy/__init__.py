@@ -1,1 +1,1 @@
-"""Which region next, and why: one file a policy."""
+"""Which region next, and why: one file or folder a policy, found from its name."""

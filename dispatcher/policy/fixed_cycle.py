@@ -12,11 +12,11 @@ import numpy as np
 
 from dispatcher.planning.compiled import Ints
 from dispatcher.planning.plan import Plan
-from dispatcher.policy.board import Board
 from dispatcher.policy.interface import Decision, Situation
-from dispatcher.policy.ranking import Decider, Ranking
+from dispatcher.policy.shared.estimate import first_estimate, follow
+from dispatcher.policy.shared.ranking import Decider, Ranking
+from dispatcher.policy.shared.workload import Workload
 from dispatcher.policy.south_first import south_first_order
-from dispatcher.policy.trial import first_trial, follow
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
 from dispatcher.units import DAY, MINUTE
@@ -35,11 +35,11 @@ class Cycle(NamedTuple):
     period_s: float
 
 
-class FixedCycle:
+class Policy:
     def __init__(self, plan: Plan, settings: Settings) -> None:
-        self._plan = plan
         self._decider = Decider(plan, settings)
         self._cycle = lru_cache(maxsize=1)(self._work_out)
+        self.decide(self._decider.builder.blank_situation())  # so that no real one has to compile
 
     def decide(self, situation: Situation) -> Decision:
         cycle = self._cycle(situation.began_at)
@@ -48,32 +48,30 @@ class FixedCycle:
 
     def _work_out(self, began_at: float) -> Cycle:
         """Each target once and the calibrators as they fall due, in whole sidereal days."""
-        surveyor = self._decider.surveyor
-        never = np.full(len(self._plan.sources), -np.inf)
-        outset = Situation(began_at, surveyor.mount.stow, began_at, never, never, never, -np.inf)
-        board, _ = surveyor.survey(outset)
-        board.clear[:] = 1.0
-        targets = ~board.cohorts["is_calibrator"]
-        board.cohorts["rest_s"][targets] = np.inf
-        order = south_first_order(board, _LONGEST_S, 1000 + 4 * len(board.regions))
-        starts_s, ends_s = follow(board, order)[:, :2].T
-        busy_s = ends_s[np.isin(order, board.cohorts["region"][targets])].max(initial=1.0)
+        builder = self._decider.builder
+        work, _ = builder.build(builder.blank_situation(began_at))
+        work.clear[:] = 1.0
+        targets = ~work.groups["is_calibrator"]
+        work.groups["rest_s"][targets] = np.inf
+        order = south_first_order(work, _LONGEST_S, 1000 + 4 * len(work.regions))
+        starts_s, ends_s = follow(work, order)[:, :2].T
+        busy_s = ends_s[np.isin(order, work.groups["region"][targets])].max(initial=1.0)
         period_s = math.ceil(busy_s / SIDEREAL_DAY_S) * SIDEREAL_DAY_S
         within = starts_s < period_s
         return Cycle(order[within], starts_s[within], period_s)
 
 
-def _rank(cycle: Cycle, phase_s: float, board: Board) -> Ranking:
+def _rank(cycle: Cycle, phase_s: float, work: Workload) -> Ranking:
     """The cycle from here on, beginning with the first visit that can still keep its time."""
     starts_s = (cycle.starts_s - phase_s + _LATEST_S) % cycle.period_s - _LATEST_S
     coming = np.argsort(starts_s)
     order, starts_s = cycle.order[coming], starts_s[coming]
-    opens_s = board.regions["opens_s"]
+    opens_s = work.regions["opens_s"]
     for rounds in range(math.ceil(_LONGEST_S / cycle.period_s)):
         for step, region in enumerate(order.tolist()):
             slot_s = starts_s[step] + rounds * cycle.period_s
             opened_s, opens_s[region] = opens_s[region], max(opens_s[region], slot_s - _LATEST_S)
-            start_s = first_trial(board, region).start_s
+            start_s = first_estimate(work, region).start_s
             if start_s <= slot_s + _LATEST_S:
                 behind_s = np.array([[start_s - slot_s]])
                 return Ranking(np.roll(order, -step), order[[step]], _TERMS, behind_s, _VETO)

@@ -1,44 +1,30 @@
-"""The policies, by the names that the settings use."""
+"""Finding a policy from its name: ``south-first`` is the class ``Policy`` in ``south_first``."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from dispatcher.planning.plan import Plan
-from dispatcher.planning.tours import EXACT_BELOW, POLISH, best_order
-from dispatcher.planning.track import Dish, Outset
-from dispatcher.policy.fixed_cycle import FixedCycle
-from dispatcher.policy.interface import Policy, Situation
-from dispatcher.policy.lookahead import Itinerary, Lookahead
-from dispatcher.policy.south_first import SouthFirst
+import dispatcher.policy
+from dispatcher.errors import InputError
+from dispatcher.policy.interface import Policy
 from dispatcher.settings import Settings
-from dispatcher.sky.ephemeris import Position
 
-POLICIES: dict[str, Callable[[Plan, Settings], Policy]] = {
-    "south-first": SouthFirst,
-    "lookahead": Lookahead,
-    "fixed-cycle": FixedCycle,
-}
+if TYPE_CHECKING:  # importing it loads numba, which listing the names does not need
+    from dispatcher.planning.plan import Plan
 
-_REHEARSAL_TIME = 1.8e9
+_NOT_POLICIES = {"interface", "registry", "shared"}
 
 
-def make_policy(plan: Plan, settings: Settings) -> Policy:
-    """The policy that the settings name, with its compiled code loaded and ready."""
-    policy = POLICIES[settings.schedule.policy](plan, settings)
-    _rehearse(policy, plan, settings)
+def policy_names() -> tuple[str, ...]:
+    modules = {module.name for module in iter_modules(dispatcher.policy.__path__)} - _NOT_POLICIES
+    return tuple(sorted(name.replace("_", "-") for name in modules if not name.startswith("_")))
+
+
+def make_policy(plan: "Plan", settings: Settings) -> Policy:
+    """The policy that the settings name, ready to decide."""
+    name, names = settings.schedule.policy, policy_names()
+    if name not in names:
+        raise InputError(f"schedule.policy: {name!r} is not one of {', '.join(names)}")
+    module = import_module(f"dispatcher.policy.{name.replace('-', '_')}")
+    policy: Policy = module.Policy(plan, settings)
     return policy
-
-
-def _rehearse(policy: Policy, plan: Plan, settings: Settings) -> None:
-    """Decide once, and solve a small and a large tour, so that no real decision has to compile."""
-    never = np.full(len(plan.sources), -np.inf)
-    stow = Position(settings.mount.stow_az_deg, settings.mount.stow_el_deg)
-    situation = Situation(_REHEARSAL_TIME, stow, _REHEARSAL_TIME, never, never, never, -np.inf)
-    if policy.decide(situation).search:
-        advice = Itinerary(plan, _REHEARSAL_TIME, np.zeros(0, np.int64))
-        policy.decide(replace(situation, advice=advice))
-    dish, outset = Dish.of(settings, 0.0), Outset(0.0, 180.0, True, np.inf, 0.0)
-    for size in (EXACT_BELOW - 1, EXACT_BELOW):
-        best_order(dish, np.zeros((size, 3)), np.arange(size), outset, effort=POLISH, seed=0)

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from dispatcher.core.programme import Programme
 from dispatcher.planning.plan import Plan
-from dispatcher.policy.demand import Demand
+from dispatcher.policy.shared.demand import Demand
 from dispatcher.protocol.scan import Scan
 from dispatcher.report.record import Record
 from dispatcher.settings import Settings

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dispatcher.policy.demand import Demand
+from dispatcher.policy.shared.demand import Demand
 from dispatcher.readers.wind import WindReading
 from dispatcher.sky.geometry import SIDEREAL_DAY_S
 from dispatcher.sky.source import Source

@@ -15,42 +15,42 @@ SLOT_S = 2 * HOUR
 
 _SLOTS_A_DAY = round(DAY / SLOT_S)
 _MARGIN_DEG = 0.1
-_WAKE_DEG = 3.0
+_LEAVING_DEG = 3.0
 
 
-class Cover:
+class SunAndMoon:
     def __init__(self, mount: Mount, vectors: Floats) -> None:
         self._mount, self._vectors = mount, vectors
         self._day = lru_cache(maxsize=8)(self._work_out)
 
-    def clear_shares(self, now: float, slots: int, cohort_of: Ints, cohorts: Records) -> Floats:
-        """The share of each cohort that is clear in each slot, from the present one on."""
+    def clear_shares(self, now: float, slots: int, group_of: Ints, groups: Records) -> Floats:
+        """The share of each group that is clear in each slot, from the present one on."""
         day, first = divmod(int(now // SLOT_S), _SLOTS_A_DAY)
         days = range(day, day + (first + slots - 1) // _SLOTS_A_DAY + 1)
-        covered = np.zeros((len(cohorts), len(days) * _SLOTS_A_DAY))
+        covered = np.zeros((len(groups), len(days) * _SLOTS_A_DAY))
         for number, each in enumerate(days):
             sources, flags, _ = self._day(each)
-            _count(cohort_of[sources], flags, number * _SLOTS_A_DAY, covered)
-        shares: Floats = 1 - covered[:, first : first + slots] / cohorts["size"][:, None]
+            _count(group_of[sources], flags, number * _SLOTS_A_DAY, covered)
+        shares: Floats = 1 - covered[:, first : first + slots] / groups["size"][:, None]
         return shares
 
-    def in_sun_wake(self, now: float) -> Flags:
+    def leaving_sun(self, now: float) -> Flags:
         """The sources that the Sun is leaving, or left within the last few days."""
         return self._day(int(now // DAY))[2]
 
     def _work_out(self, day: int) -> tuple[Ints, Flags, Flags]:
-        """The sources covered on a day, the slots in which each is, and `in_sun_wake`."""
+        """The sources covered on a day, the slots in which each is, and `leaving_sun`."""
         edges = np.zeros((len(self._vectors), _SLOTS_A_DAY + 1), dtype=bool)
-        in_wake = np.zeros(len(self._vectors), dtype=bool)
+        leaving = np.zeros(len(self._vectors), dtype=bool)
         for body in BODIES:
             if limit_deg := self._mount.keep_out_deg[body]:
                 cosines = self._vectors @ self._track(body, day).T
                 edges |= cosines > np.cos(np.radians(limit_deg + _MARGIN_DEG))
                 if body == "sun":
-                    is_near = cosines[:, 0] > np.cos(np.radians(limit_deg + _WAKE_DEG))
-                    in_wake = is_near & (cosines[:, -1] < cosines[:, 0])
+                    is_near = cosines[:, 0] > np.cos(np.radians(limit_deg + _LEAVING_DEG))
+                    leaving = is_near & (cosines[:, -1] < cosines[:, 0])
         sources = np.flatnonzero(edges.any(axis=1))
-        return sources, edges[sources, :-1] | edges[sources, 1:], in_wake
+        return sources, edges[sources, :-1] | edges[sources, 1:], leaving
 
     def _track(self, body: Body, day: int) -> Floats:
         """A body's directions at the slots' edges, carried back from the date's frame to ICRS."""
@@ -62,8 +62,8 @@ class Cover:
 
 
 @compiled
-def _count(cohorts: Ints, flags: Flags, first: int, covered: Floats) -> None:
-    for row in range(len(cohorts)):
-        if cohorts[row] >= 0:
+def _count(groups: Ints, flags: Flags, first: int, covered: Floats) -> None:
+    for row in range(len(groups)):
+        if groups[row] >= 0:
             for slot in range(flags.shape[1]):
-                covered[cohorts[row], first + slot] += flags[row, slot]
+                covered[groups[row], first + slot] += flags[row, slot]

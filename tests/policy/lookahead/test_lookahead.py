@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from dispatcher.core.programme import Programme
-from dispatcher.policy.board import WANTED_S
-from dispatcher.policy.cost import TERMS, terms_s
-from dispatcher.policy.search import anneal
+from dispatcher.policy.lookahead.cost import TERMS, terms_s
+from dispatcher.policy.lookahead.search import anneal
+from dispatcher.policy.shared.due_groups import WorkloadBuilder
+from dispatcher.policy.shared.workload import WANTED_S
 from dispatcher.policy.south_first import MOST_VISITS, south_first_order
-from dispatcher.policy.survey import Surveyor
 from dispatcher.readers.source_lists.load import load_sources
 from dispatcher.readers.source_lists.synthetic import synthetic_sources
 from dispatcher.units import HOUR
@@ -63,12 +63,12 @@ def test_a_decision_and_its_search_can_be_replayed(programme, advised):
 
 
 def test_live_state_overrides_advice(programme, advised):
-    wished = programme.policy.decide(advised).visit
+    chosen = programme.policy.decide(advised).visit
     held_until = advised.held_until.copy()
-    held_until[list(wished.tour)] = np.inf
+    held_until[list(chosen.tour)] = np.inf
     assert (
         programme.policy.decide(replace(advised, held_until=held_until)).visit.region
-        != wished.region
+        != chosen.region
     )
     assert programme.policy.decide(replace(advised, time=advised.time + 9 * HOUR)).visit
 
@@ -76,10 +76,10 @@ def test_live_state_overrides_advice(programme, advised):
 @pytest.mark.parametrize("sources", [SPARSE, BUSY], ids=["light", "overloaded"])
 def test_the_search_improves_on_the_plain_order(sources):
     programme = programme_of(sources, "lookahead", "fitted")
-    board, _ = Surveyor(programme.plan, programme.settings).survey(situation(sources))
-    plain = south_first_order(board, WANTED_S, MOST_VISITS)
-    searched = anneal(board, plain, 20_000, 500.0, 0)
-    assert sum(terms_s(board, searched)) < sum(terms_s(board, plain))
+    work, _ = WorkloadBuilder(programme.plan, programme.settings).build(situation(sources))
+    plain = south_first_order(work, WANTED_S, MOST_VISITS)
+    searched = anneal(work, plain, 20_000, 500.0, 0)
+    assert sum(terms_s(work, searched)) < sum(terms_s(work, plain))
 
 
 def first_pass_h(sources, policy, days):

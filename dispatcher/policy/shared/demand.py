@@ -47,9 +47,9 @@ class Demand:
             1 + max(0.0, load - 1) / np.maximum(priority, 0.1),
         )
         # A busy dish works ahead while it can, which is its only reserve against bad weather.
-        ripe = float(np.clip(1 - load / 2, _EARLIEST, _LATEST))
-        ripeness = np.where(calibrator, max(ripe, _CALIBRATOR_EARLIEST), ripe)
-        return cls(load, quickest_s, cadence_s * stretch, cadence_s * stretch * ripeness)
+        share = float(np.clip(1 - load / 2, _EARLIEST, _LATEST))
+        ready_share = np.where(calibrator, max(share, _CALIBRATOR_EARLIEST), share)
+        return cls(load, quickest_s, cadence_s * stretch, cadence_s * stretch * ready_share)
 
 
 def _load(plan: Plan, quickest_s: Floats, cadence_s: Floats, pointing_s: float) -> float:

@@ -9,10 +9,10 @@ from dispatcher.planning.compiled import Flags, Ints
 from dispatcher.planning.plan import Region
 from dispatcher.planning.pointing import PointingRules
 from dispatcher.planning.timetable import precession_deg
-from dispatcher.planning.tours import POLISH, best_order
+from dispatcher.planning.tours import EXACT_BELOW, POLISH, best_order
 from dispatcher.planning.track import Dish, Outset, Walk, walk
 from dispatcher.policy.interface import Situation, Visit
-from dispatcher.policy.survey import Surveyor
+from dispatcher.policy.shared.due_groups import WorkloadBuilder
 from dispatcher.sky.almanac import BODIES
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.geometry import Floats, angles_deg, unit_vectors
@@ -30,7 +30,7 @@ _STAND_INS = 3
 _FRESH = 0.25  # of its interval: a source measured so lately is not worth even a passing scan
 
 
-class Made(NamedTuple):
+class TimedVisit(NamedTuple):
     visit: Visit
     ends: Floats
     """When each of its flux scans should end."""
@@ -39,15 +39,20 @@ class Made(NamedTuple):
 
 
 class VisitMaker:
-    def __init__(self, surveyor: Surveyor) -> None:
-        self.plan, self.settings, self.mount = surveyor.plan, surveyor.settings, surveyor.mount
-        self.field, self.interval_s = surveyor.field, surveyor.demand.interval_s
+    def __init__(self, builder: WorkloadBuilder) -> None:
+        self.plan, self.settings, self.mount = builder.plan, builder.settings, builder.mount
+        self.field, self.interval_s = builder.field, builder.demand.interval_s
         self.rules = PointingRules(self.plan.sources, self.settings)
         self.dish = Dish.of(self.settings, _MARGIN_DEG)
+        outset = Outset(0.0, 180.0, True, np.inf, 0.0)
+        for size in (EXACT_BELOW - 1, EXACT_BELOW):  # so that no real tour has to compile a solver
+            best_order(
+                self.dish, np.zeros((size, 3)), np.arange(size), outset, effort=POLISH, seed=0
+            )
 
     def make(
         self, index: int, due: Ints, situation: Situation, span_s: float, then: Position | None
-    ) -> Made | Refusal:
+    ) -> TimedVisit | Refusal:
         """A visit to some of a region's sources.
 
         It should last about ``span_s``, and be followed by a slew to ``then``.
@@ -59,7 +64,7 @@ class VisitMaker:
         wanted = np.intersect1d(due, free)
         if not len(wanted):
             return "too near the Sun or Moon"
-        wanted = np.union1d(wanted, self._riders(region, wanted, free, situation))
+        wanted = np.union1d(wanted, self._nearly_due(region, wanted, free, situation))
         pointings = self._pointings(region, wanted, free, situation)
         if not len(pointings):
             return "no usable pointing source"
@@ -73,10 +78,10 @@ class VisitMaker:
         due: Ints,
         situation: Situation,
         then: Position | None,
-    ) -> Made | None:
+    ) -> TimedVisit | None:
         """Try pointing sources and wraps in turn, until one leaves nothing outside the limits."""
         region = self.plan.regions[index]
-        best: Made | None = None
+        best: TimedVisit | None = None
         for pointing in pointings[:_POINTINGS_TRIED].tolist():
             served = wanted[self.rules.serves(np.array([pointing]), wanted)[0]]
             for approach in self._approaches(pointing, situation):
@@ -87,7 +92,7 @@ class VisitMaker:
                     az_deg = approach.position.az_deg
                     visit = Visit(region.name, pointing, others, az_deg, tour)
                     ends = approach.start + path.ends_s[-len(tour) :]
-                    best = Made(visit, ends, Position(path.az_deg, path.el_deg))
+                    best = TimedVisit(visit, ends, Position(path.az_deg, path.el_deg))
                 if best and len(best.visit.tour) >= len(served):
                     return best
             if best and self.rules.calibrator[pointing]:
@@ -106,13 +111,13 @@ class VisitMaker:
                 clear &= angles_deg(vectors, track).min(axis=1) > limit_deg + _BODY_MARGIN_DEG
         return clear
 
-    def _riders(self, region: Region, wanted: Ints, free: Ints, situation: Situation) -> Ints:
+    def _nearly_due(self, region: Region, wanted: Ints, free: Ints, situation: Situation) -> Ints:
         """A few sources that would fall due before the next visit come along, to get in step."""
         others = np.setdiff1d(np.intersect1d(region.members, free), wanted)
         age_s, interval_s = situation.time - situation.measured_at[others], self.interval_s[others]
         next_visit_s = 0.9 * self.interval_s[wanted].min()
-        riders: Ints = others[(age_s > _FRESH * interval_s) & (age_s + next_visit_s > interval_s)]
-        return riders if len(riders) <= len(wanted) else riders[:0]
+        early: Ints = others[(age_s > _FRESH * interval_s) & (age_s + next_visit_s > interval_s)]
+        return early if len(early) <= len(wanted) else early[:0]
 
     def _pointings(self, region: Region, wanted: Ints, free: Ints, situation: Situation) -> Ints:
         """The usable pointing sources: the bright first, and of those the ones that serve most."""

@@ -1,7 +1,7 @@
 """A situation, boiled down to the few arrays on which compiled code can try out visits.
 
-The sources of a region that fall due together form a *cohort*: usually the whole region, but one
-with its own cadence, or left behind by the Moon or the wind, is a cohort of its own. Times are
+The sources of a region that fall due together form a *due group*: usually the whole region, but one
+with its own cadence, or left behind by the Moon or the wind, is a group of its own. Times are
 seconds from the moment of the situation.
 """
 
@@ -22,20 +22,20 @@ WANTED_S = 3 * DAY
 
 REGION = np.dtype(
     [
-        ("first", np.int64),  # its cohorts are first, first + 1, … up to but not including stop
+        ("first", np.int64),  # its groups are first, first + 1, … up to but not including stop
         ("stop", np.int64),
-        ("calibrator", np.int64),  # the cohort of the calibrator that it points on, or −1
+        ("calibrator", np.int64),  # the group of the calibrator that it points on, or −1
         ("dec_deg", float),
         ("quickest_s", float),
         ("opens_s", float),  # nothing can be pointed on before this
     ]
 )
-COHORT = np.dtype(
+DUE_GROUP = np.dtype(
     [
         ("region", np.int64),
         ("size", np.int64),
         ("share", float),  # of its region's sources
-        ("stake", float),  # how much its lateness matters: for most, the sum of its priorities
+        ("weight", float),  # how much its lateness matters: for most, the sum of its priorities
         ("priority", float),  # the highest of them
         ("interval_s", float),
         ("rest_s", float),
@@ -50,12 +50,12 @@ COHORT = np.dtype(
 )
 
 
-class Board(NamedTuple):
+class Workload(NamedTuple):
     entries: Records
     regions: Records
-    cohorts: Records
+    groups: Records
     clear: Floats
-    """``clear[cohort, slot]``: the share of it that is away from the Sun and Moon."""
+    """``clear[group, slot]``: the share of it that is away from the Sun and Moon."""
     slot_s: float
     """How much of the first slot has passed."""
     drives: Drives
@@ -68,8 +68,8 @@ class Board(NamedTuple):
     el_deg: float
 
 
-def ready_now_s(cohorts: Records) -> Floats:
-    """When each cohort may be measured, as things stand."""
-    rested_s = np.where(cohorts["is_new"], 0.0, cohorts["since_s"] + cohorts["rest_s"])
-    ready_s: Floats = np.maximum(cohorts["held_s"], rested_s)
+def ready_now_s(groups: Records) -> Floats:
+    """When each group may be measured, as things stand."""
+    rested_s = np.where(groups["is_new"], 0.0, groups["since_s"] + groups["rest_s"])
+    ready_s: Floats = np.maximum(groups["held_s"], rested_s)
     return ready_s

@@ -1,0 +1,1 @@
+"""What several policies use: what is due, what a visit would take, and making it lawful."""
