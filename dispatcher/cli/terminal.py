@@ -150,8 +150,8 @@ def _requests(snapshot: Snapshot) -> Iterator[Row]:
         yield "Pause", _window(snapshot.pause)
     for window in snapshot.maintenance:
         yield "Maintenance", f"{window.id}: {_window(window)}"
-    for wish in snapshot.opportunities:
-        yield "Opportunity", f"{wish.source} for {wish.by}, expires {_minute(wish.expires)}"
+    for asked in snapshot.opportunities:
+        yield "Opportunity", f"{asked.source} for {asked.by}, expires {_minute(asked.expires)}"
     if snapshot.disabled:
         yield "Disabled", f"{counted(len(snapshot.disabled), 'source')}: {_some(snapshot.disabled)}"
 

@@ -66,23 +66,23 @@ def events(
     """
     import asyncio
 
+    from dispatcher.cli import event_log
     from dispatcher.cli.terminal import event_line
-    from dispatcher.console import logbook
 
     def show(event: "Event") -> None:
         print(event.model_dump_json() if as_json else event_line(event), flush=True)
 
     settings = settings_from(config, broker=broker, state_dir=state_dir)
     directory = settings.state.directory
-    search = logbook.Search.typed(level, kind, source)
+    search = event_log.Search.typed(level, kind, source)
     if follow and until:
         raise InputError("give either --follow or --until, not both")
     if follow and broker and not state_dir:
         if since or limit:
             raise InputError("the bus keeps no past; for that, give --state-dir D")
-        asyncio.run(logbook.follow_bus(settings.bus, search, show, tell))
+        asyncio.run(event_log.follow_bus(settings.bus, search, show, tell))
         return
-    search = search.between(since, until, logbook.present(directory))
+    search = search.between(since, until, event_log.present(directory))
     most = USUAL_EVENTS if limit is None and since is None else limit
-    for event in logbook.from_archive(directory, search, most, follow=follow):
+    for event in event_log.from_archive(directory, search, most, follow=follow):
         show(event)

@@ -11,7 +11,6 @@ from dispatcher.protocol.views import Snapshot
 from dispatcher.text.iso import iso
 from dispatcher.units import HOUR, MINUTE
 
-STALE_AFTER_S = 3.0  # three snapshots missed
 PAST_S = 8 * HOUR
 EVENTS_KEPT = 2000
 
@@ -56,6 +55,8 @@ class RecentEvents:
 class Feed:
     """Bounded, and shared by all browsers: the bus has one listener however many look."""
 
+    stale_after_s = 3.0  # three snapshots missed
+
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.snapshot: Snapshot | None = None
         self.events = RecentEvents()
@@ -74,7 +75,7 @@ class Feed:
     def live(self) -> Snapshot | None:
         """The last snapshot, unless it is stale."""
         age_s = self.age_s
-        return self.snapshot if age_s is not None and age_s <= STALE_AFTER_S else None
+        return self.snapshot if age_s is not None and age_s <= self.stale_after_s else None
 
     def hear(self, message: Delivery) -> None:
         if isinstance(message, Connected):

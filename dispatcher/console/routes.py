@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 
 from dispatcher.bus.client import ask
 from dispatcher.console.access import refusal
-from dispatcher.console.feed import STALE_AFTER_S, Feed
+from dispatcher.console.feed import Feed
 from dispatcher.console.history import History
 from dispatcher.console.metrics import FeedCollector
 from dispatcher.errors import DispatcherError, InputError
@@ -96,7 +96,7 @@ class Routes:
             {
                 "snapshot": feed.snapshot and feed.snapshot.model_dump(mode="json"),
                 "age_s": feed.age_s,
-                "stale_after_s": STALE_AFTER_S,
+                "stale_after_s": feed.stale_after_s,
                 "silence": feed.silence,
                 "controls": self._has_controls,
                 "weather_rules": self._settings.weather.model_dump(),

@@ -9,17 +9,19 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer
 from playwright.async_api import async_playwright, expect
 
+from dispatcher.console.feed import Feed
 from dispatcher.units import HOUR
 from tests.support.seat import MARKUP, NOW, TOKEN, console, event, snapshot, write_history
 
 CHROMIUM = shutil.which("chromium")
+CENTRE = "shape => (box => [box.x + box.width / 2, box.y + box.height / 2])(shape.getBBox())"
 PAUSE = {"id": "p", "by": "night", "reason": MARKUP, "start": NOW - HOUR, "end": None}
 
 pytestmark = [
     pytest.mark.skipif(CHROMIUM is None, reason="chromium is not installed"),
     pytest.mark.asyncio(loop_scope="module"),
 ]
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=90_000)
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
@@ -33,6 +35,7 @@ async def seat(browser, tmp_path):
     """An open page, which must raise no error and ask no other server for anything."""
     async with console(write_history(tmp_path)) as (address, daemon):
         page = await browser.new_page(viewport={"width": 1440, "height": 900})
+        page.set_default_timeout(90_000)
         errors, requests = [], []
         page.on("pageerror", lambda error: errors.append(error))
         page.on("request", lambda request: requests.append(request.url))
@@ -55,15 +58,17 @@ async def test_every_panel_shows_the_state(seat):
     await expect(page.locator("#timeline .weather")).to_contain_text("03-01 09:00 to 03-01 10:00")
     await expect(page.locator("#timeline .foreseen")).to_have_count(2)
     await expect(page.locator("#decision .chosen")).to_have_text("▸ R1−50100−150")
-    x, y = await page.locator("#local-sky .dish").evaluate(
-        "dish => (box => [box.x + box.width / 2, box.y + box.height / 2])(dish.getBBox())"
-    )
-    assert (x, y) == pytest.approx((-43.3, -25), abs=0.2)  # half way out, 60° west of north
+    dish = await page.locator("#local-sky .dish").element_handle()
+    assert await dish.evaluate(CENTRE) == pytest.approx([-43.3, -25], abs=0.2)  # 60° west of north
+
+    seat.daemon.snapshot = snapshot(dish={"name": "dish", "az_deg": 90, "el_deg": 45})
+    await expect(page.locator("#vitals")).to_contain_text("90.0° / 45.0°")
+    assert await dish.evaluate(CENTRE) == pytest.approx([50, 0], abs=0.2)  # the same element
 
     for width, height in ((360, 740), (820, 1100), (1920, 1080)):
         await page.set_viewport_size({"width": width, "height": height})
         await page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
-    assert await page.evaluate("document.documentElement.scrollHeight") == 1080
+    await page.wait_for_function("() => document.documentElement.scrollHeight == 1080")
 
 
 async def test_names_and_reasons_stay_text_everywhere(seat):
@@ -75,11 +80,12 @@ async def test_names_and_reasons_stay_text_everywhere(seat):
     for panel in ("#detail", "#alarms", "#standing", "#answer", "#events"):
         await expect(page.locator(panel)).to_contain_text(MARKUP)
     assert await page.locator("img").count() == 0
-    assert await page.title() == "ALARM · Paused · Dispatcher"
+    await expect(page).to_have_title("ALARM · Paused · Dispatcher")
 
 
 async def test_it_goes_stale_when_the_dispatcher_or_the_console_falls_silent(seat):
     page = seat.page
+    Feed.stale_after_s = 2  # `console` puts it back
     seat.daemon.snapshot = None
     await expect(page.locator("#state")).to_have_text("No live data")
     await expect(page.locator("#detail")).to_contain_text("The dispatcher is silent")

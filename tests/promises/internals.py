@@ -3,8 +3,9 @@
 from dispatcher.bus.schemas import schema
 from dispatcher.bus.topics import NAMES
 from dispatcher.bus.wire import decode, encode
-from dispatcher.cli.app import app
 from dispatcher.core.events import Kind
+
+from dispatcher.cli.app import app
 
 MESSAGES = {name: kind for kind, name in NAMES.items()}
 EVENT_LEVELS = {kind.label: kind.level for kind in Kind}

@@ -4,10 +4,12 @@ import asyncio
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from types import SimpleNamespace
+from unittest.mock import patch
 
-from dispatcher.bus.client import connection
+from dispatcher.bus import client
 from dispatcher.bus.embedded import embedded_broker
 from dispatcher.bus.link import Link
+from dispatcher.console.feed import Feed
 from dispatcher.console.server import serving
 from dispatcher.core.effects import Effects
 from dispatcher.protocol.event import Event
@@ -20,6 +22,7 @@ from dispatcher.sky.source import Source
 from dispatcher.store.writer import writing
 from dispatcher.text.times import parse_time
 from dispatcher.units import DAY, HOUR
+from tests.support.processes import PATIENCE_S
 
 NOW = parse_time("2027-03-01T12:00Z")
 TOKEN = "a-token+for/tests=0123456789"
@@ -156,7 +159,17 @@ class StandIn:
 
 @asynccontextmanager
 async def console(state_dir, token=TOKEN):
-    """A console on a broker of its own. Yields its address, and the dispatcher that it hears."""
+    """A console on a broker of its own. Yields its address, and the dispatcher that it hears.
+
+    Its data never go stale, and its questions never time out, however busy the machine is.
+    """
+    with patch.object(Feed, "stale_after_s", PATIENCE_S), patch.object(client, "_SILENCE_S", 60):
+        async with _console(state_dir, token) as opened:
+            yield opened
+
+
+@asynccontextmanager
+async def _console(state_dir, token):
     async with embedded_broker() as port:
         flags = {"bus.port": port, "console.port": 0, "state.directory": state_dir}
         settings = load_settings(None, flags)
@@ -165,7 +178,7 @@ async def console(state_dir, token=TOKEN):
             serving(settings, token) as address,
             asyncio.TaskGroup() as tasks,
         ):
-            await connection(link, 30)
+            await client.connection(link, PATIENCE_S)
             daemon = StandIn(link, snapshot())
             jobs = [tasks.create_task(job) for job in (daemon.publish(), daemon.answer())]
             try:

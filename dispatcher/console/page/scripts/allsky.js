@@ -1,7 +1,7 @@
 // Every source on an equal-area (Hammer) map, with right ascension rising to the left.
 
 import { AGES, ageMarks, disc, marks } from "./ages.js";
-import { byId, html, label, polyline, remPx, show, showChanged, steps, svg } from "./dom.js";
+import { byId, html, label, polyline, remPx, show, steps, svg } from "./dom.js";
 import { degrees, number, relative, seconds, span } from "./format.js";
 import { crosshair } from "./localsky.js";
 import { cos, sin, swapFrame, turn } from "./sphere.js";
@@ -92,7 +92,7 @@ export function showAllSky(snapshot, groups, { sources, problem }, pickedName) {
     svg("path", { class: "picked", d: marks(picked, disc(0.6 * remPx())) }),
   );
   const entries = Object.entries(groups).filter(([age, { length }]) => length || !isRare(age));
-  showChanged(byId("ages"), problem ? html("li", {}, problem) : entries.map(legendEntry));
+  show(byId("ages"), problem ? html("li", {}, problem) : entries.map(legendEntry));
   drawn = { sources, place, now: seconds(snapshot.time) };
 }
 

@@ -1,6 +1,6 @@
 // The state in one word, the alarms, and the clocks.
 
-import { byId, html, showChanged } from "./dom.js";
+import { byId, html, show } from "./dom.js";
 import { dayTime, fullTime, number, seconds, siderealTime, span } from "./format.js";
 
 const ALARMS_SHOWN = 3;
@@ -23,10 +23,10 @@ function showState(state, detail, alarms) {
   document.body.toggleAttribute("data-stale", state === "stale");
   document.title = `${alarms.length ? "ALARM · " : ""}${word} · Dispatcher`;
   byId("glyph").firstElementChild.setAttribute("d", glyph);
-  showChanged(byId("state"), word);
-  showChanged(byId("detail"), detail);
+  show(byId("state"), word);
+  show(byId("detail"), detail);
   const more = alarms.length - ALARMS_SHOWN;
-  showChanged(
+  show(
     byId("alarms"),
     alarms.slice(0, ALARMS_SHOWN).map(alarmLine),
     more > 0 && html("li", {}, `▲ and ${more} more, which the event log and “dispatcher status” list`),
@@ -46,14 +46,14 @@ export const showLive = ({ state, detail, alarms }) => showState(state, detail, 
 
 export function showHeader(snapshot, hasControls) {
   const { simulator_speed: speed, lst_deg: lst } = snapshot;
-  showChanged(byId("utc"), fullTime(seconds(snapshot.time)));
-  showChanged(byId("lst"), lst === null ? "–" : siderealTime(lst));
+  show(byId("utc"), fullTime(seconds(snapshot.time)));
+  show(byId("lst"), lst === null ? "–" : siderealTime(lst));
   const tags = [
     speed && `Simulated dish, ×${number(speed)}`,
     snapshot.synthetic && "Synthetic sky",
     !hasControls && "View only",
   ];
-  showChanged(byId("tags"), tags.map((tag) => tag && html("span", {}, tag)));
+  show(byId("tags"), tags.map((tag) => tag && html("span", {}, tag)));
 }
 
 export function showStale(cause, snapshot, ageS) {

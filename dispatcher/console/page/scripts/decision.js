@@ -1,6 +1,6 @@
 // The last choice of region: each candidate's cost, term by term.
 
-import { byId, html, showChanged } from "./dom.js";
+import { byId, html, show } from "./dom.js";
 import { hourMinute, number, seconds } from "./format.js";
 
 function scoreTable({ scores, region: chosen }) {
@@ -30,9 +30,9 @@ function vetoNote({ vetoes }) {
 
 export function showDecision({ decision }) {
   const heading = decision && `${decision.rule} at ${hourMinute(seconds(decision.time))}`;
-  showChanged(byId("rule"), heading && `${heading} · cost in seconds`);
-  if (!decision) return showChanged(byId("decision"), html("p", { class: "aside" }, "None yet."));
-  showChanged(
+  show(byId("rule"), heading && `${heading} · cost in seconds`);
+  if (!decision) return show(byId("decision"), html("p", { class: "aside" }, "None yet."));
+  show(
     byId("decision"),
     decision.scores.length ? scoreTable(decision) : html("p", {}, "No region was scored."),
     vetoNote(decision),

@@ -2,9 +2,12 @@
 
 export const byId = (id) => document.getElementById(id);
 
+/** Nested lists are flattened, and absent children are left out. */
+const present = (children) => children.flat(Infinity).filter(Boolean);
+
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  show(node, children);
+  node.append(...present(children));
   return node;
 }
 
@@ -14,19 +17,22 @@ export const html = (tag, attributes = {}, ...children) =>
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-/** Replace a node's children. Nested lists are flattened, and absent children are left out. */
-export function show(node, ...children) {
-  node.replaceChildren(...children.flat(Infinity).filter(Boolean));
+/** Give a node these children. Those it has are edited in place, not replaced, so that a redraw
+ *  takes no focus, selection, tooltip or half-made click from the reader. */
+export const show = (node, ...children) => matchChildren(node, html("div", {}, children));
+
+function matchChildren(node, draft) {
+  const wanted = [...draft.childNodes];
+  while (node.childNodes.length > wanted.length) node.lastChild.remove();
+  wanted.forEach((child, i) => (node.childNodes[i] ? match(node.childNodes[i], child) : node.append(child)));
 }
 
-const shown = new WeakMap();
-
-/** Like `show`, but only on a change, which keeps selections and spares screen readers. */
-export function showChanged(node, ...children) {
-  const draft = html("div", {}, children);
-  if (shown.get(node) === draft.innerHTML) return;
-  shown.set(node, draft.innerHTML);
-  node.replaceChildren(...draft.childNodes);
+function match(node, draft) {
+  if (node.isEqualNode(draft)) return;
+  if (node.nodeName !== draft.nodeName || !draft.attributes) return node.replaceWith(draft);
+  for (const name of node.getAttributeNames()) node.toggleAttribute(name, draft.hasAttribute(name));
+  for (const { name, value } of draft.attributes) node.setAttribute(name, value);
+  matchChildren(node, draft);
 }
 
 export const remPx = () => parseFloat(getComputedStyle(document.documentElement).fontSize);

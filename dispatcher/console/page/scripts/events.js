@@ -1,11 +1,12 @@
 // The latest events, newest first. They are filtered here, so that filtering costs nothing there.
 
-import { byId, html, show } from "./dom.js";
+import { byId, html } from "./dom.js";
 import { logTime, seconds } from "./format.js";
 
 const KEPT = 2000;
 const SHOWN = 200;
 const LEVELS = { info: "info", warning: "◆ warning", alarm: "▲ alarm" };
+const NO_MATCH = html("li", { class: "aside" }, "No recent event matches.");
 const rank = (level) => Object.keys(LEVELS).indexOf(level);
 const squashed = (text) => text.toLowerCase().replace(/\s/g, "");
 
@@ -41,7 +42,7 @@ function row(event) {
 /** Rows that stay are left in place, so that a reader keeps their position and selection. */
 function draw() {
   const wanted = events.filter(matches).slice(-SHOWN).reverse().map(row);
-  if (!wanted.length) return show(list, html("li", { class: "aside" }, "No recent event matches."));
+  if (!wanted.length) return list.replaceChildren(NO_MATCH);
   const keep = new Set(wanted);
   [...list.children].filter((item) => !keep.has(item)).forEach((item) => item.remove());
   wanted.forEach((item, i) => list.children[i] === item || list.insertBefore(item, list.children[i] ?? null));

@@ -1,7 +1,7 @@
 // The sky over the site, like a map: north up, east to the right, the zenith in the middle.
 
 import { ageMarks, disc, marks } from "./ages.js";
-import { byId, label, polyline, show, showChanged, steps, svg } from "./dom.js";
+import { byId, label, polyline, show, steps, svg } from "./dom.js";
 import { degrees } from "./format.js";
 import { cos, offset, sin, swapFrame } from "./sphere.js";
 
@@ -91,7 +91,7 @@ export function showLocalSky(snapshot, groups) {
     svg("path", { class: "tour-stops", d: marks(stops, disc(1.2)) }),
     dish && svg("path", { class: "dish", d: marks([place(dish)], crosshair(4.5)) }),
   );
-  showChanged(byId("wrap"), dish && wrapNote(limits, dish.az_deg));
+  show(byId("wrap"), dish && wrapNote(limits, dish.az_deg));
 }
 
 const wrapNote = ({ az_min_deg, az_max_deg }, az) =>

@@ -1,6 +1,6 @@
 // What stands from hour to hour: operators' requests, and the flux calibrators' ages.
 
-import { byId, html, showChanged } from "./dom.js";
+import { byId, html, show, svg } from "./dom.js";
 import { DAY, dayTime, relative, seconds } from "./format.js";
 
 const when = (iso) => dayTime(seconds(iso));
@@ -21,12 +21,11 @@ function requests({ pause, maintenance, opportunities, disabled }) {
 
 function gauge(name, measured, cadenceS, now) {
   const share = measured ? (now - seconds(measured)) / cadenceS : 0;
-  const level = html("i");
-  level.style.width = `${Math.round(100 * Math.min(share, 1))}%`;
+  const level = svg("rect", { width: `${Math.round(100 * Math.min(share, 1))}%`, height: "100%" });
   const age = measured ? relative(seconds(measured), now) : "not yet";
   return [
     html("span", {}, name),
-    html("span", { class: share > 1 ? "bar late" : "bar" }, level),
+    svg("svg", { class: share > 1 ? "bar late" : "bar" }, level),
     html("span", { class: share > 1 ? "late" : "aside" }, share > 1 ? `◆ ${age}` : age),
   ];
 }
@@ -37,7 +36,7 @@ export function showStanding(snapshot, sources) {
   const gauges = Object.entries(snapshot.timers?.calibrators ?? {}).map(([name, measured]) =>
     gauge(name, measured, cadenceS(name), seconds(snapshot.time)),
   );
-  showChanged(
+  show(
     byId("standing"),
     asked.length && [html("h3", {}, "Requests"), html("ul", { class: "requests" }, asked)],
     gauges.length && [html("h3", {}, "Flux calibrators"), html("div", { class: "gauges" }, gauges)],

@@ -1,6 +1,6 @@
 // The row of readings under the banner. Each is [heading, value, note, whether to stress it].
 
-import { byId, html, showChanged } from "./dom.js";
+import { byId, html, show } from "./dom.js";
 import { degrees, hourMinute, number, seconds, span } from "./format.js";
 
 function scan({ scan, tour }, now) {
@@ -47,7 +47,7 @@ export function showVitals(snapshot, rules) {
     timer("Noise diode", diode_expires, null, now),
     overdue(snapshot),
   ];
-  showChanged(
+  show(
     byId("vitals"),
     readings.map(([heading, value, note, stressed]) =>
       html(

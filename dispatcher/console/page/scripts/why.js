@@ -34,14 +34,7 @@ function explanation({ source, region, cadence_days, blockers, ...times }) {
 }
 
 function refusal({ message, suggestions = [] }) {
-  const offer = (name) => {
-    const button = html("button", { class: "link" }, name);
-    button.addEventListener("click", () => {
-      field.focus();
-      askWhy(name);
-    });
-    return button;
-  };
+  const offer = (name) => html("button", { class: "link", "data-why": name }, name);
   return [html("p", {}, message), html("p", {}, suggestions.map(offer))];
 }
 
@@ -60,12 +53,18 @@ export function offerNames(sources, listId) {
   listed = version;
   const options = document.createDocumentFragment();
   for (const { name } of sources) options.append(new Option("", name));
-  show(byId("names"), options);
+  byId("names").replaceChildren(options);
 }
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   askWhy(field.value);
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (!target.dataset.why) return;
+  field.focus();
+  askWhy(target.dataset.why);
 });
 
 field.addEventListener("input", () => {

@@ -1,7 +1,7 @@
 import pytest
 
-from dispatcher.console import logbook
-from dispatcher.console.logbook import Search, from_archive
+from dispatcher.cli import event_log
+from dispatcher.cli.event_log import Search, from_archive
 from dispatcher.errors import InputError
 from dispatcher.units import HOUR
 from tests.support.seat import EVENTS, NOW, event, write_history
@@ -48,6 +48,6 @@ def test_following_gives_the_last_few_and_then_each_new_event_once(tmp_path, mon
     def meanwhile(_):
         write_history(tmp_path, scans=(), events=next(batches))
 
-    monkeypatch.setattr(logbook.time, "sleep", meanwhile)
+    monkeypatch.setattr(event_log.time, "sleep", meanwhile)
     follower = from_archive(write_history(tmp_path), Search(), limit, follow=True)
     assert [next(follower) for _ in range(limit + 3)] == [*EVENTS[5 - limit :], *arrivals]
