@@ -25,8 +25,7 @@ def simulate(
     wind: Annotated[Path | None, typer.Option(metavar="F", help="Wind readings.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seeds every search.")] = None,
     policy: Annotated[
-        Literal["south-first", "lookahead", "fixed-cycle"] | None,
-        typer.Option(help="How the next region is chosen (lookahead)."),
+        str | None, typer.Option(metavar="NAME", help="How the next region is chosen (lookahead).")
     ] = None,
     regions: Annotated[
         Literal["healpix", "fitted"] | None, typer.Option(help="How the sky is divided (fitted).")
@@ -83,7 +82,7 @@ def plan(
     """Show a list's tours, and if it fits its cadence."""
     from dispatcher.readers.source_lists.load import load_sources
     from dispatcher.report.page import check_destination
-    from dispatcher.report.planned import plan_lines, plan_page, survey
+    from dispatcher.report.planned import plan_lines, plan_page, plan_report
 
     settings = settings_from(config, catalog=catalog)
     if out:
@@ -91,8 +90,8 @@ def plan(
     listed = load_sources(settings)
     for note in listed.notes:
         tell(note)
-    found = survey(listed, settings, state_dir)
+    report = plan_report(listed, settings, state_dir)
     if out:
-        out.write_text(plan_page(found, Path(settings.catalog.path or "").name), "utf-8")
+        out.write_text(plan_page(report, Path(settings.catalog.path or "").name), "utf-8")
         tell(f"Wrote {out}")
-    print("\n".join(plan_lines(found)))
+    print("\n".join(plan_lines(report)))

@@ -58,7 +58,7 @@ class _Planner:
         self.field = field_of(sources, settings)
         self.usable = _observable(sources, settings)
         # In a crowded sky a slew is nearly all settling time, so the order matters less.
-        self.care = float(np.clip((_CROWDED / max(len(sources), 1)) ** 2, 0.2, 1.0))
+        self.effort = float(np.clip((_CROWDED / max(len(sources), 1)) ** 2, 0.2, 1.0))
         self.unplanned = dict.fromkeys(np.flatnonzero(~self.usable).tolist(), NEVER_UP)
 
     def groups(self) -> list[Group]:
@@ -100,7 +100,7 @@ class _Planner:
         measured = choices[0] in region.members or bool(self.rules.calibrator[choices[0]])
         field = self.field[list(region.stops)]
         timetable = make_timetable(
-            self.dish, field, measured, self.care, self.settings.schedule.seed
+            self.dish, field, measured, self.effort, self.settings.schedule.seed
         )
         return (region, timetable) if timetable else None
 

@@ -29,7 +29,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _source_digest() -> str:
     """Of all the files whose functions and constants can end up in compiled code."""
     root, digest = Path(__file__).parents[1], hashlib.sha256()
-    for pattern in ("sky/geometry.py", "sky/slew.py", "planning/*.py", "policy/*.py"):
+    for pattern in ("sky/geometry.py", "sky/slew.py", "planning/**/*.py", "policy/**/*.py"):
         for path in sorted(root.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()
@@ -50,7 +50,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: object, code: object) -> None:
         with suppress(Exception):
             super().save_overload(signature, code)
-        gc.collect()  # the compiler's leavings hold much memory that the collector cannot see
+        gc.collect()  # the compiler's garbage holds much memory that the collector cannot see
 
     def _index_key(self, signature: object, codegen: object) -> object:
         return super()._index_key(signature, codegen), _source_digest()

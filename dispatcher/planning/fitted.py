@@ -35,25 +35,25 @@ def fitted_groups(
     pieces = [
         piece for cell in cells for piece in _lawful(Group(cell.members), rules, usable, stars)
     ]
-    hosts = [(group, pointing) for group, pointing in pieces if pointing >= 0]
-    strays = [group for group, pointing in pieces if pointing < 0]
-    if not hosts:
-        return strays
+    served = [(group, pointing) for group, pointing in pieces if pointing >= 0]
+    unserved = [group for group, pointing in pieces if pointing < 0]
+    if not served:
+        return unserved
     pins = _calibrator_pointings(sources, rules, usable, settings)
     partition = Partition(
         stars,
-        np.zeros((len(pins) + len(hosts), most_members(settings)), np.int64),
-        np.array([0] * len(pins) + [len(group.members) for group, _ in hosts]),
-        np.array(pins + [pointing for _, pointing in hosts]),
+        np.zeros((len(pins) + len(served), most_members(settings)), np.int64),
+        np.array([0] * len(pins) + [len(group.members) for group, _ in served]),
+        np.array(pins + [pointing for _, pointing in served]),
         len(pins),
         float(np.cos(np.radians(min(rules.radius_deg, rules.diameter_deg)))),
         float(np.cos(np.radians(rules.diameter_deg))),
         float(np.cos(np.radians(min(1.35 * rules.radius_deg, 1.1 * rules.diameter_deg)))),
     )
-    for row, (group, _) in zip(partition.members[len(pins) :], hosts, strict=True):
+    for row, (group, _) in zip(partition.members[len(pins) :], served, strict=True):
         row[: len(group.members)] = group.members
     partition = _fewest(partition, np.random.default_rng(settings.schedule.seed))
-    return strays + [
+    return unserved + [
         Group(
             np.sort(partition.members[region, :size]), pins[region] if region < len(pins) else None
         )
@@ -70,10 +70,10 @@ def _fewest(partition: Partition, random: np.random.Generator) -> Partition:
     for _ in range(_PASSES):
         untried = np.arange(len(partition.sizes)) >= partition.pinned
         while untried.any():
-            doomed = int(np.flatnonzero(untried)[partition.sizes[untried].argmin()])
-            untried[doomed] = False
+            removed = int(np.flatnonzero(untried)[partition.sizes[untried].argmin()])
+            untried[removed] = False
             attempt = _copy(partition, np.ones_like(untried))
-            if dissolve(attempt, doomed, max(steps, _FEWEST_STEPS), int(random.integers(2**32))):
+            if dissolve(attempt, removed, max(steps, _FEWEST_STEPS), int(random.integers(2**32))):
                 alive = attempt.pointings >= 0
                 partition, untried = _copy(attempt, alive), untried[alive]
         tidy(partition, moves, int(random.integers(2**32)))

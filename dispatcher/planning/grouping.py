@@ -55,15 +55,15 @@ def fold_unfit(groups: list[Group], rules: PointingRules, usable: Flags, most: i
     A source that no neighbour can take stays, and its group borrows a pointing source.
     """
     hosts = [group for group in groups if _can_point(group, rules)]
-    orphans = [group for group in groups if not _can_point(group, rules)]
-    if not orphans:
+    unpointed = [group for group in groups if not _can_point(group, rules)]
+    if not unpointed:
         return groups
     pointings = np.array(
         [(rules.choices(host, usable) or host.members)[0] for host in hosts], dtype=np.int64
     )
     left = []
-    for group in orphans:
-        stay = [s for s in group.members if not _adopt(s, hosts, pointings, rules, most)]
+    for group in unpointed:
+        stay = [s for s in group.members if not _add_to_nearest(s, hosts, pointings, rules, most)]
         if stay:
             left.append(Group(np.array(stay)))
     return hosts + left
@@ -74,7 +74,7 @@ def _can_point(group: Group, rules: PointingRules) -> bool:
     return group.calibrator is not None or bool((fit & bright if bright.any() else fit).any())
 
 
-def _adopt(
+def _add_to_nearest(
     source: int, hosts: list[Group], pointings: Ints, rules: PointingRules, most: int
 ) -> bool:
     """Add a source to the group with the nearest pointing that can serve it."""

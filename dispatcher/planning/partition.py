@@ -71,10 +71,10 @@ def _put_in(partition: Partition, region: int, source: int) -> None:
 
 
 @inner
-def _eviction(
+def _displaced(
     partition: Partition, region: int, star: Records, weights: Floats
 ) -> tuple[float, int]:
-    """The weight of the members too far from a newcomer, and the place of one more that must
+    """The weight of the members too far from a new one, and the place of one more that must
     leave for want of time (−1 if none need)."""
     weight, count, total_s, longest_s = 0.0, 1, star.cost_s, star.longest_s
     lightest, lightest_weight = -1, np.inf
@@ -95,62 +95,62 @@ def _eviction(
 
 @inner
 def _make_room(
-    partition: Partition, region: int, star: Records, weights: Floats, homeless: Ints, count: int
+    partition: Partition, region: int, star: Records, weights: Floats, unassigned: Ints, count: int
 ) -> int:
-    """Add to the homeless all who must leave for a newcomer, and return how many there are now."""
+    """Take out the members that must leave for a new one; return how many are then unassigned."""
     for place in range(partition.sizes[region] - 1, -1, -1):
         if _cos(partition.stars[partition.members[region, place]], star) < partition.cos_diameter:
-            homeless[count] = _take_out(partition, region, place)
+            unassigned[count] = _take_out(partition, region, place)
             count += 1
     while True:
-        _, lightest = _eviction(partition, region, star, weights)
+        _, lightest = _displaced(partition, region, star, weights)
         if lightest < 0:
             return count
-        homeless[count] = _take_out(partition, region, lightest)
+        unassigned[count] = _take_out(partition, region, lightest)
         count += 1
 
 
 @compiled
-def dissolve(partition: Partition, doomed: int, steps: int, seed: int) -> bool:
-    """Try to find other homes for all of a region's sources. Failure leaves some homeless.
+def dissolve(partition: Partition, removed: int, steps: int, seed: int) -> bool:
+    """Try to move all of a region's sources to other regions. Failure leaves some unassigned.
 
-    A homeless source joins the region where it displaces the least weight, and grows heavier each
-    time, so that the awkward ones end up staying put and the easy ones make way.
+    An unassigned source joins the region where it displaces the least weight. Its own weight grows
+    each time, so that the sources that are hard to place end up staying put.
     """
     np.random.seed(seed)
     weights = np.ones(len(partition.stars))
-    homeless, count = np.empty(len(partition.stars), np.int64), partition.sizes[doomed]
+    unassigned, count = np.empty(len(partition.stars), np.int64), partition.sizes[removed]
     for place in range(count):
-        homeless[place] = partition.members[doomed, place]
-    partition.sizes[doomed], partition.pointings[doomed] = 0, -1
+        unassigned[place] = partition.members[removed, place]
+    partition.sizes[removed], partition.pointings[removed] = 0, -1
     for step in range(steps):
         if count == 0:
             return _all_recentred(partition)
         pick = below(count)
-        source = homeless[pick]
+        source = unassigned[pick]
         count -= 1
-        homeless[pick] = homeless[count]
-        home = _best_home(partition, partition.stars[source], weights)
-        if home < 0:
+        unassigned[pick] = unassigned[count]
+        best = _best_region(partition, partition.stars[source], weights)
+        if best < 0:
             break
-        count = _make_room(partition, home, partition.stars[source], weights, homeless, count)
-        _put_in(partition, home, source)
+        count = _make_room(partition, best, partition.stars[source], weights, unassigned, count)
+        _put_in(partition, best, source)
         weights[source] += 1
         if step % 8 == 0:
-            _recentre(partition, home)
+            _recentre(partition, best)
     return False
 
 
 @inner
-def _best_home(partition: Partition, star: Records, weights: Floats) -> int:
-    home, least = -1, np.inf
+def _best_region(partition: Partition, star: Records, weights: Floats) -> int:
+    best, least = -1, np.inf
     for region in range(len(partition.sizes)):
         cos_limit = partition.cos_radius if region < partition.pinned else partition.cos_stretch
         if _reaches(partition, region, star, cos_limit):
-            weight = _eviction(partition, region, star, weights)[0] * (1 + np.random.random() / 4)
+            weight = _displaced(partition, region, star, weights)[0] * (1 + np.random.random() / 4)
             if weight < least:
-                home, least = region, weight
-    return home
+                best, least = region, weight
+    return best
 
 
 @inner
@@ -196,7 +196,7 @@ def tidy(partition: Partition, moves: int, seed: int) -> None:
             if other != region and _reaches(partition, other, star, partition.cos_radius):
                 options[count], count = other, count + 1
         other = options[below(count)] if count else region
-        if other != region and _eviction(partition, other, star, weights)[0] == 0:
+        if other != region and _displaced(partition, other, star, weights)[0] == 0:
             loss = _closeness(partition, region, star) - _closeness(partition, other, star)
             if loss < tolerance(_HOT * (_COLD / _HOT) ** (move / moves)):
                 region = other

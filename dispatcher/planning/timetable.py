@@ -53,17 +53,17 @@ def precession_deg(time: float) -> float:
 
 
 def make_timetable(
-    dish: Dish, field: Floats, measures_pointing: bool, care: float, seed: int
+    dish: Dish, field: Floats, measures_pointing: bool, effort_share: float, seed: int
 ) -> Timetable | None:
     """Tour a field at every hour angle; ``None`` if it is never lawful as a whole.
 
-    ``care`` is the share of the usual annealing moves to make.
+    ``effort_share`` is the share of the usual annealing moves to make.
     """
     # A tour may start anywhere within its minute, and be delayed by diode scans.
     longest_s = min(dish.pointing_life_s, 2 * len(field) * dish.flux_s)
     diodes = max(1.0, longest_s / dish.diode_life_s)
     outset = Outset(0.0, 0.0, measures_pointing, np.inf, MINUTE_S + diodes * dish.diode_s)
-    orders = _orders(dish, field, outset, care, seed)
+    orders = _orders(dish, field, outset, effort_share, seed)
     entries = np.zeros(MINUTES, ENTRY)
     _fill(dish, field, orders, outset, entries)
     (opens,) = np.nonzero(entries["wraps"])
@@ -89,7 +89,7 @@ def _minutes_left(wait: Ints) -> Ints:
     return left
 
 
-def _orders(dish: Dish, field: Floats, outset: Outset, care: float, seed: int) -> Ints:
+def _orders(dish: Dish, field: Floats, outset: Outset, effort_share: float, seed: int) -> Ints:
     """Each range's order starts from its neighbour's, which is nearly right already."""
     unwrapped = dish._replace(az_min_deg=-np.inf, az_max_deg=np.inf)
     order = np.arange(len(field))
@@ -101,7 +101,7 @@ def _orders(dish: Dish, field: Floats, outset: Outset, care: float, seed: int) -
         outset = outset._replace(az_deg=locate(dish, field, 0, outset, 0.0)[0])
         if _may_be_lawful(unwrapped, field, outset):
             effort = FROM_NEIGHBOUR if warm else AFRESH
-            effort = effort._replace(moves_each=round(care * effort.moves_each))
+            effort = effort._replace(moves_each=round(effort_share * effort.moves_each))
             order, _ = best_order(
                 unwrapped, field, order, outset, effort=effort, seed=seed * TOURS + tour
             )

@@ -15,10 +15,10 @@ from dispatcher.planning.plan import Plan
 from dispatcher.planning.timetable import MINUTE_S, MINUTES
 from dispatcher.readers.source_lists.load import Catalog
 from dispatcher.report import sections, skyplots
+from dispatcher.report.feasibility import Feasibility, assess
 from dispatcher.report.figure import data_address
 from dispatcher.report.ledger import Ledger
 from dispatcher.report.page import as_csv, render
-from dispatcher.report.rehearsal import Rehearsal, rehearse
 from dispatcher.settings import Settings
 from dispatcher.sky.source import Source
 from dispatcher.text.cells import escape
@@ -42,57 +42,57 @@ class Tour:
 
 
 @dataclass(frozen=True)
-class Survey:
+class PlanReport:
     plan: Plan
     tours: list[Tour]
-    rehearsal: Rehearsal
+    feasibility: Feasibility
 
     @property
     def unplanned(self) -> list[tuple[str, str]]:
         return [(self.plan.sources[i].name, why) for i, why in self.plan.unplanned.items()]
 
 
-def survey(catalog: Catalog, settings: Settings, cache: Path | None) -> Survey:
+def plan_report(catalog: Catalog, settings: Settings, cache: Path | None) -> PlanReport:
     with _progress("Planning") as progress:
         plan = cached_plan(catalog.sources, settings, cache, progress)
     if not plan.regions:
         raise InputError(f"no source of {settings.catalog.path} can be observed from this site")
     with _progress("Simulating") as progress:
-        rehearsal = rehearse(plan, settings, progress)
-    return Survey(plan, [_tour(plan, index) for index in range(len(plan.regions))], rehearsal)
+        feasibility = assess(plan, settings, progress)
+    return PlanReport(plan, [_tour(plan, index) for index in range(len(plan.regions))], feasibility)
 
 
-def plan_lines(found: Survey) -> Iterator[str]:
-    width = max(len("Region"), *(len(tour.region) + 1 for tour in found.tours))
+def plan_lines(report: PlanReport) -> Iterator[str]:
+    width = max(len("Region"), *(len(tour.region) + 1 for tour in report.tours))
     yield f"{'Region':{width}}  Sources  Minutes  Hours up  Tour, from the pointing source"
-    for tour in found.tours:
+    for tour in report.tours:
         names = ", ".join(escape(source.name) for source in tour.path)
         yield printable(
             f"{escape(tour.region):{width}}  {tour.members:7}  {tour.duration_s / MINUTE:7.0f}"
             f"  {tour.window_s / HOUR:8.1f}  {names}"
         )
     yield ""
-    for name, why in found.unplanned:
+    for name, why in report.unplanned:
         yield printable(f"In no region: {name}: {why}")
-    planned = counted(len(found.rehearsal.record.sources), "source")
-    yield f"{planned} in {counted(len(found.tours), 'region')}."
-    yield printable(found.rehearsal.verdict)
+    planned = counted(len(report.feasibility.record.sources), "source")
+    yield f"{planned} in {counted(len(report.tours), 'region')}."
+    yield printable(report.feasibility.verdict)
 
 
-def plan_page(found: Survey, origin: str) -> str:
-    record = found.rehearsal.record
+def plan_page(report: PlanReport, origin: str) -> str:
+    record = report.feasibility.record
     rows = (
         (tour.region, order, source.name, source.ra_deg, source.dec_deg, int(order == 1))
-        for tour in found.tours
+        for tour in report.tours
         for order, source in enumerate(tour.path, 1)
     )
     return render(
         "plan.html",
-        found=found,
+        report=report,
         record=record,
         origin=origin,
-        faint=sum(not tour.path[0].is_bright(record.settings) for tour in found.tours),
-        sky=skyplots.regions([tour.path for tour in found.tours]),
+        faint=sum(not tour.path[0].is_bright(record.settings) for tour in report.tours),
+        sky=skyplots.regions([tour.path for tour in report.tours]),
         gaps=sections.Gaps.of(record),
         time=sections.time_spent(record, Ledger(record)),
         paper=sections.paper_plots(record),

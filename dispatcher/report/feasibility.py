@@ -25,7 +25,7 @@ _WELL_SHORT = 1.25
 
 
 @dataclass(frozen=True)
-class Rehearsal:
+class Feasibility:
     record: Record
     load: float
     """About what share of the dish's time the list asks for."""
@@ -33,8 +33,8 @@ class Rehearsal:
     verdict: str
 
 
-def rehearse(plan: Plan, settings: Settings, progress: Callable[[int, int], None]) -> Rehearsal:
-    """Three cadences with no weather, Sun or Moon, so that only the list is on trial."""
+def assess(plan: Plan, settings: Settings, progress: Callable[[int, int], None]) -> Feasibility:
+    """Three cadences with no weather, Sun or Moon, so that only the list is tested."""
     settings = settings.model_copy(update={"avoidance": Avoidance(sun_deg=0, moon_deg=0)})
     sources = [s for index, s in enumerate(plan.sources) if index not in plan.unplanned]
     cadence_s = {source.name: source.cadence_s(settings) for source in sources}
@@ -51,7 +51,7 @@ def rehearse(plan: Plan, settings: Settings, progress: Callable[[int, int], None
     regions = {plan.sources[i].name: region.name for region in plan.regions for i in region.members}
     record = Record(settings, START, START + length_s, sources, cadence_s, scans, [], regions)
     load = Demand.of(plan, settings).load
-    return Rehearsal(record, load, *_judge(record, tested, load))
+    return Feasibility(record, load, *_judge(record, tested, load))
 
 
 def _judge(record: Record, tested: list[str], load: float) -> tuple[bool, str]:
@@ -68,13 +68,13 @@ def _judge(record: Record, tested: list[str], load: float) -> tuple[bool, str]:
     pace = fmean(paces.values())
     slow = sum(own > _WELL_SHORT for own in paces.values())
     slowest = max(paces, key=paces.__getitem__)
-    stragglers = f" {counted(slow, 'source')} fell well short, such as {slowest}." if slow else ""
+    late = f" {counted(slow, 'source')} fell well short, such as {slowest}." if slow else ""
     fits = pace <= _SLACK
     shared_s = {record.cadence_s[name] for name in tested}
     mean = f", or {span(pace * shared_s.pop())}" if len(shared_s) == 1 else ""
     return fits, (
         f"{_opening(fits)} In {trial}, the mean time between measurements was "
-        f"{pace:.0%} of the cadence{mean}.{stragglers} {demand}."
+        f"{pace:.0%} of the cadence{mean}.{late} {demand}."
     )
 
 
