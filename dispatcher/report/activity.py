@@ -10,7 +10,7 @@ from dispatcher.store.archive import Archive
 
 Cause = Literal["weather", "pause", "maintenance", "manual"]
 
-BRACKETS: dict[Cause, tuple[Kind, Kind]] = {
+_BEGIN_AND_END: dict[Cause, tuple[Kind, Kind]] = {
     "weather": (Kind.WEATHER_STOP, Kind.WEATHER_RESUME),
     "pause": (Kind.PAUSE_BEGIN, Kind.PAUSE_END),
     "maintenance": (Kind.MAINTENANCE_BEGIN, Kind.MAINTENANCE_END),
@@ -41,17 +41,17 @@ def visits(scans: Iterable[Scan]) -> list[list[Scan]]:
 def read_stops(archive: Archive, since: float) -> list[Stop]:
     """The stops that reach past a time, in order of their starts."""
     last_visit = archive.events(kind=Kind.REGION_START.label, until=since, limit=1)
-    all_clear = last_visit[0][0] if last_visit else None
+    last_visit_id = last_visit[0][0] if last_visit else None
     marks: dict[int, Event] = {}
-    for family in (*BRACKETS, Kind.REGION_START.label):
-        marks.update(archive.events(kind=family, after_id=all_clear))
+    for family in (*_BEGIN_AND_END, Kind.REGION_START.label):
+        marks.update(archive.events(kind=family, after_id=last_visit_id))
     events = [marks[number] for number in sorted(marks)]
-    stops = [stop for cause in BRACKETS for stop in _stops(cause, events)]
+    stops = [stop for cause in _BEGIN_AND_END for stop in _stops(cause, events)]
     return sorted((s for s in stops if s.end is None or s.end > since), key=lambda s: s.start)
 
 
 def _stops(cause: Cause, events: Iterable[Event]) -> Iterable[Stop]:
-    begins, ends = BRACKETS[cause]
+    begins, ends = _BEGIN_AND_END[cause]
     start = None
     for event in events:
         if start is None and event.kind == begins.label:

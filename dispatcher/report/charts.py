@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from dispatcher.report.figure import BLUE, INK, ORANGE, USE_COLOURS, plot
-from dispatcher.report.ledger import USES, Ledger
 from dispatcher.report.record import Record
+from dispatcher.report.time_use import USES, TimeUse
 from dispatcher.text.plain import printable
 from dispatcher.units import DAY, HOUR
 
@@ -48,7 +48,7 @@ def cadence_histogram(figure: Figure, gaps_s: Sequence[float], cadences_s: Seque
 
 
 @plot(3.3)
-def time_spent(figure: Figure, record: Record, ledger: Ledger) -> None:
+def time_spent(figure: Figure, record: Record, time_use: TimeUse) -> None:
     """A column for each hour, day or week, whichever gives a readable number of them."""
     length_s = record.end - record.start
     steps_s = (HOUR, 6 * HOUR, DAY, 7 * DAY, 28 * DAY)
@@ -57,7 +57,7 @@ def time_spent(figure: Figure, record: Record, ledger: Ledger) -> None:
     edges = np.array([record.start, *inner, record.end])
     axes = figure.subplots()
     lefts, widths, below = edges[:-1] / DAY, np.diff(edges) / DAY, np.zeros(len(edges) - 1)
-    for use, seconds in ledger.totals_s(edges).items():
+    for use, seconds in time_use.totals_s(edges).items():
         shares = seconds / np.diff(edges)
         if shares.any():
             style: dict[str, Any] = {

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from dispatcher.report import charts, sections
 from dispatcher.report.figure import data_address
-from dispatcher.report.ledger import Ledger
 from dispatcher.report.overdue import Overdue, overdue
 from dispatcher.report.page import as_csv, render
 from dispatcher.report.record import Record
+from dispatcher.report.time_use import TimeUse
 from dispatcher.text.iso import iso
 from dispatcher.units import HOUR
 
@@ -27,8 +27,8 @@ COLUMNS = (
 
 
 def report_page(record: Record, origin: str) -> str:
-    ledger = Ledger(record)
-    late = overdue(record, ledger)
+    time_use = TimeUse(record)
+    late = overdue(record, time_use)
     calibrators = _calibrators(record)
     table = as_csv(COLUMNS, _source_rows(record, late))
     return render(
@@ -37,7 +37,7 @@ def report_page(record: Record, origin: str) -> str:
         origin=origin,
         measurements=sum(scan.is_measurement for scan in record.scans),
         gaps=sections.Gaps.of(record),
-        time=sections.time_spent(record, ledger),
+        time=sections.time_spent(record, time_use),
         weather=_weather(record),
         calibrators=calibrators,
         calibrator_image=charts.calibrator_visits(record) if calibrators else None,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dispatcher.report.ledger import WORKING, Ledger
 from dispatcher.report.record import Record
+from dispatcher.report.time_use import WORKING, TimeUse
 from dispatcher.sky.almanac import BODIES
 from dispatcher.sky.geometry import angles_deg, horizontal, unit_vectors
 from dispatcher.sky.limits import broken_limit, ever_observable, wraps_deg
@@ -19,7 +19,7 @@ from dispatcher.units import DAY, MINUTE
 _STEP_S = 10 * MINUTE
 _LOOK_BACK_S = 14 * DAY
 _HOUR_ANGLE_STEP_DEG = 2.5
-_STANDSTILLS = {"weather": "Weather", "held": "Held by people", "idle": "Idle or down"}
+_NOT_WORKING = {"weather": "Weather", "held": "Held by people", "idle": "Idle or down"}
 
 
 class Overdue(NamedTuple):
@@ -29,24 +29,24 @@ class Overdue(NamedTuple):
     evidence: str
 
 
-def overdue(record: Record, ledger: Ledger) -> list[Overdue]:
+def overdue(record: Record, time_use: TimeUse) -> list[Overdue]:
     """The latest first."""
-    inquiry = _Inquiry(record, ledger)
+    causes = _Causes(record, time_use)
     late = (source for source in record.sources if record.due(source.name) < record.end)
-    found = (Overdue(s, record.end - record.due(s.name), *inquiry.cause(s)) for s in late)
+    found = (Overdue(s, record.end - record.due(s.name), *causes.cause(s)) for s in late)
     return sorted(found, key=lambda entry: -entry.late_s)
 
 
-class _Inquiry:
+class _Causes:
     """Steps through the last days, asking at each step whether a source could have been had."""
 
-    def __init__(self, record: Record, ledger: Ledger) -> None:
+    def __init__(self, record: Record, time_use: TimeUse) -> None:
         self._record = record
         self._mount = mount = Mount(record.settings)
         first = max(record.start, record.end - _LOOK_BACK_S)
         edges = np.linspace(first, record.end, int((record.end - first) / _STEP_S) + 2)
         self._times = edges[1:]
-        self._spent_s = ledger.totals_s(edges)
+        self._spent_s = time_use.totals_s(edges)
         self._lst_deg = np.array([mount.ephemeris.lst_deg(time) for time in self._times])
         self._bodies = {
             body: unit_vectors(*np.array([mount.ephemeris.body(body, t) for t in self._times]).T)
@@ -82,9 +82,9 @@ class _Inquiry:
         working_s = sum(spent_s[use] for use in WORKING)
         if working_s >= up_s / 2:
             return "Outscored", f"other sources took {span(working_s)} of its {span(up_s)} in reach"
-        worst = max(_STANDSTILLS, key=spent_s.__getitem__)
+        worst = max(_NOT_WORKING, key=spent_s.__getitem__)
         evidence = f"stops took {span(spent_s[worst])} of its {span(up_s)} in reach"
-        return _STANDSTILLS[worst], evidence
+        return _NOT_WORKING[worst], evidence
 
     def _is_up(self, source: Source, ra_deg: float, dec_deg: float) -> NDArray[np.bool_]:
         limits, latitude_deg = self._mount.limits, self._record.settings.site.latitude_deg

@@ -9,8 +9,8 @@ import numpy as np
 from dispatcher.protocol.scan import Scan
 from dispatcher.report import charts, skyplots
 from dispatcher.report.figure import USE_COLOURS
-from dispatcher.report.ledger import USES, Ledger
 from dispatcher.report.record import Record
+from dispatcher.report.time_use import USES, TimeUse
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,14 @@ class Gaps:
         return charts.cadence_histogram(self.seconds, self.cadences_s) if self.seconds else None
 
 
-def time_spent(record: Record, ledger: Ledger) -> dict[str, object]:
+def time_spent(record: Record, time_use: TimeUse) -> dict[str, object]:
     length_s = record.end - record.start
-    totals_s = ledger.totals_s([record.start, record.end])
+    totals_s = time_use.totals_s([record.start, record.end])
     rows = {
         use: {"name": USES[use], "colour": USE_COLOURS[use], "s": s[0], "share": s[0] / length_s}
         for use, s in totals_s.items()
     }
-    return {"uses": rows, "image": charts.time_spent(record, ledger)}
+    return {"uses": rows, "image": charts.time_spent(record, time_use)}
 
 
 def paper_plots(record: Record) -> dict[str, object]:

@@ -1,8 +1,8 @@
 import pytest
 
 from dispatcher.report.activity import Stop
-from dispatcher.report.ledger import Ledger
 from dispatcher.report.overdue import overdue
+from dispatcher.report.time_use import TimeUse
 from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
 from dispatcher.units import DAY, HOUR
@@ -18,7 +18,7 @@ def late(source, scans=(), end=END, **more):
     period = record(
         [source], [flux(source.name, end - 4 * DAY), *scans], end - 4 * DAY, end, **more
     )
-    return overdue(period, Ledger(period))
+    return overdue(period, TimeUse(period))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dispatcher.report.activity import Stop
-from dispatcher.report.ledger import Ledger
+from dispatcher.report.time_use import TimeUse
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import Mount
 from dispatcher.sky.source import Source
@@ -16,8 +16,8 @@ POLE = Source("Pole", 0, 90)  # always at azimuth 0°, and as high as the latitu
 
 
 def spent(scans, length_s, stops=None):
-    ledger = Ledger(record([POLE], scans, NOW, NOW + length_s, stops=stops))
-    totals_s = ledger.totals_s([NOW, NOW + length_s])
+    time_use = TimeUse(record([POLE], scans, NOW, NOW + length_s, stops=stops))
+    totals_s = time_use.totals_s([NOW, NOW + length_s])
     return {use: round(seconds) for use, [seconds] in totals_s.items() if seconds}
 
 
@@ -48,6 +48,6 @@ def test_every_second_is_counted_once_whatever_overlaps(scans, stops):
         NOW + 8000,
         stops=[Stop("weather", NOW + at, NOW + at + s if s else None) for at, s in sorted(stops)],
     )
-    entries = Ledger(period).entries
-    assert (entries[0].start, entries[-1].end) == (NOW, NOW + 8000)
-    assert all(a.start < a.end == b.start for a, b in pairwise(entries))
+    intervals = TimeUse(period).intervals
+    assert (intervals[0].start, intervals[-1].end) == (NOW, NOW + 8000)
+    assert all(a.start < a.end == b.start for a, b in pairwise(intervals))
