@@ -5,7 +5,7 @@ import uuid
 from abc import ABC, abstractmethod
 from typing import Literal, NamedTuple
 
-from dispatcher.controller.ledger import Ledger
+from dispatcher.controller.past_results import PastResults
 from dispatcher.protocol.dish import (
     Abort,
     Ack,
@@ -90,7 +90,7 @@ class Bridge(ABC):
     def receive(self, message: Command | Abort, now: float) -> list[Report]:
         """Act on a message, and return what to publish, in order."""
         self._catch_up(now)
-        if result := self._ledger.find(message.id):
+        if result := self._past.find(message.id):
             self._unsent.append(result)
         elif self._command is None or self._command.id != message.id:
             self._consider(message, now)
@@ -119,9 +119,9 @@ class Bridge(ABC):
 
     def next_change(self, now: float) -> float:
         """When `poll` will next have more than a periodic status, as far as can be foreseen."""
-        if self._unsent or self._has_news:
+        if self._unsent or self._has_changed:
             return now
-        return max(now, self._foresee(min(self._seen_at, now)))
+        return max(now, self._next_event(min(self._seen_at, now)))
 
     @property
     def next_status(self) -> float:
@@ -130,13 +130,13 @@ class Bridge(ABC):
 
     def _boot(self, boot_id: str | None) -> None:
         self.boot_id = boot_id or uuid.uuid4().hex
-        self._ledger = Ledger()
+        self._past = PastResults()
         self._command: Command | None = None
         self._on_source: OnSource | None = None
         self._sight = Sight(0.0, 0.0)
         self._last_stowed: float | None = None
         self._unsent: list[Report] = []
-        self._has_news = True
+        self._has_changed = True
         self._sequence = 0
         self._reported_at = -math.inf
 
@@ -144,12 +144,12 @@ class Bridge(ABC):
         """When the command in hand will be given up for not being on source."""
         return self._command.start_by if self._command and not self._on_source else math.inf
 
-    def _foresee(self, after: float) -> float:
+    def _next_event(self, after: float) -> float:
         """The first later instant that must be looked at. Only a simulator can know."""
         return math.inf
 
     def _catch_up(self, now: float) -> None:
-        while (instant := self._foresee(self._seen_at)) < now:
+        while (instant := self._next_event(self._seen_at)) < now:
             self._observe(instant)
         self._observe(now)
 
@@ -159,7 +159,7 @@ class Bridge(ABC):
         if "stowed" in (before.hindrance, sight.hindrance):
             self._last_stowed = now
         if before.hindrance != sight.hindrance or _wind(before) != _wind(sight):
-            self._has_news = True
+            self._has_changed = True
         if self._command:
             self._follow(sight, now)
 
@@ -169,7 +169,7 @@ class Bridge(ABC):
             if sight.on_source.time > deadline:
                 self._interrupt("late", now)
                 return
-            self._on_source, self._has_news = sight.on_source, True
+            self._on_source, self._has_changed = sight.on_source, True
         if sight.ending:
             self._finish(sight.ending)
         elif sight.hindrance:
@@ -180,14 +180,14 @@ class Bridge(ABC):
     def _consider(self, message: Command | Abort, now: float) -> None:
         if isinstance(message, Abort):
             self._refuse(message.id, Refusal("aborted"), now)
-        elif refusal := self._objection(message, now) or self.start(message, now):
+        elif refusal := self._refusal(message, now) or self.start(message, now):
             self._refuse(message.id, refusal, now)
         else:
-            self._command, self._has_news = message, True
+            self._command, self._has_changed = message, True
             self._unsent.append(Ack(id=message.id))
             self._observe(now)
 
-    def _objection(self, command: Command, now: float) -> Refusal | None:
+    def _refusal(self, command: Command, now: float) -> Refusal | None:
         if command.boot_id != self.boot_id:
             return Refusal("restarted")
         if now > command.start_by:
@@ -224,16 +224,16 @@ class Bridge(ABC):
             cause=cause,
             detail=detail[:1000] or (_DETAILS.get(cause, "") if cause else ""),
         )
-        self._ledger.add(result)
+        self._past.add(result)
         self._unsent.append(result)
-        self._has_news = True
+        self._has_changed = True
         return result
 
     def _reports(self, now: float) -> list[Report]:
         reports, self._unsent = self._unsent, []
-        if self._has_news or not self._reported_at <= now < self.next_status:
+        if self._has_changed or not self._reported_at <= now < self.next_status:
             reports.append(self._status(now))
-            self._has_news, self._reported_at = False, now
+            self._has_changed, self._reported_at = False, now
         return reports
 
     def _status(self, now: float) -> Status:
@@ -248,7 +248,7 @@ class Bridge(ABC):
             weather=self._sight.weather,
             last_stowed=self._last_stowed,
             command=self._command and InHand(id=self._command.id, on_source=self._on_source),
-            results=self._ledger.recent,
+            results=self._past.recent,
             simulator_speed=self.simulator_speed,
         )
 

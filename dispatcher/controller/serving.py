@@ -18,17 +18,17 @@ T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
 _POLL_S = 0.1
-_COMPLAINT_S = 60.0
+_QUIET_S = 60.0
 
 
 async def serve(bridge: Bridge, bus: BusSettings, clock: Callable[[], float] = time.time) -> None:
     """Run until cancelled. The dish is watched, and deadlines kept, with or without a broker."""
     async with Link(bus, "controller", [Command, Abort]) as link:
-        journal = _Journal(link.address)
+        link_log = _LinkLog(link.address)
         try:
             while True:
                 delivery = await _next(link, _wait_s(bridge, clock()))
-                journal.note(delivery)
+                link_log.note(delivery)
                 for report in _reports(bridge, delivery, clock()):
                     link.send(report)
         finally:
@@ -65,8 +65,8 @@ def _reports(bridge: Bridge, delivery: Delivery | None, now: float) -> list[Repo
     return bridge.poll(now)
 
 
-class _Journal:
-    """Logs the link's news, and each kind of bad message at most once a minute."""
+class _LinkLog:
+    """Logs connections and outages, and each kind of bad message at most once a minute."""
 
     def __init__(self, address: str) -> None:
         self._address = address
@@ -80,5 +80,5 @@ class _Journal:
                 _log.warning("%s", reason)
             case Dropped(topic, reason, detail):
                 if time.monotonic() >= self._quiet_until.get(reason, 0.0):
-                    self._quiet_until[reason] = time.monotonic() + _COMPLAINT_S
+                    self._quiet_until[reason] = time.monotonic() + _QUIET_S
                     _log.warning("dropped a message on %s (%s): %s", topic, reason, detail)

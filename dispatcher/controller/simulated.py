@@ -99,7 +99,7 @@ class SimulatedDish(Bridge):
         else:
             arrival = approach.start + (approach.start - now) * (self.slew_factor - 1)
             self._move = _Move(now, origin, arrival, approach.position)
-            self._job = self._foretell(command, approach, arrival)
+            self._job = self._predict(command, approach, arrival)
         return None
 
     def stop(self, now: float) -> None:
@@ -150,7 +150,7 @@ class SimulatedDish(Bridge):
     def _deadline(self) -> float:
         return math.inf if self._job and not self._job.ending else super()._deadline()
 
-    def _foresee(self, after: float) -> float:
+    def _next_event(self, after: float) -> float:
         instant = self._wind.next_change(after)
         if self._job and self._job.ending:
             for time in (self._move.end, self._job.ending.time, self._deadline()):
@@ -183,7 +183,7 @@ class SimulatedDish(Bridge):
         )
         return found if isinstance(found, Approach) else OBSTACLES[found]
 
-    def _foretell(self, command: Command, approach: Approach, arrival: float) -> _Job:
+    def _predict(self, command: Command, approach: Approach, arrival: float) -> _Job:
         if arrival != approach.start:
             delayed = self._approach(command, approach.position, arrival, tracking=True)
             if isinstance(delayed, str):

@@ -38,7 +38,7 @@ async def run_simulator(
     check_pace(start, speed)
     mount = Mount(settings)
     if after:
-        position, doubt_s = _whereabouts(mount, after)
+        position, doubt_s = _last_position(mount, after)
         start = max(start, after.end + doubt_s)
     dish = SimulatedDish(settings, start, wind=wind, on_scan=on_scan, speed=speed)
     if after:
@@ -85,7 +85,7 @@ def _last_scan(path: Path) -> Scan | None:
     return scans[-1] if scans else None
 
 
-def _whereabouts(mount: Mount, scan: Scan) -> tuple[Position, float]:
+def _last_position(mount: Mount, scan: Scan) -> tuple[Position, float]:
     """Roughly where a scan left the dish, and the longest slew from there to where it really did.
 
     A log has no elevations. Letting that slew's time pass keeps the next one honest.

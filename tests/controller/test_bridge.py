@@ -3,14 +3,14 @@
 import pytest
 
 from dispatcher.controller.bridge import Bridge, Ending, Refusal, Sight
-from dispatcher.controller.ledger import REMEMBERED, REPORTED
+from dispatcher.controller.past_results import REMEMBERED, REPORTED
 from dispatcher.protocol.dish import Abort, Ack, OnSource, Result, Status, Weather
 from tests.support.dish import NIGHT, command
 
 ARRIVAL = OnSource(time=NIGHT + 10, az_deg=88.6)
 
 
-class Puppet(Bridge):
+class ScriptedDish(Bridge):
     def __init__(self):
         super().__init__("boot")
         self.sight, self.refusal, self.actions = Sight(180, 90), None, []
@@ -34,7 +34,7 @@ class Puppet(Bridge):
 
 @pytest.fixture
 def dish():
-    return Puppet()
+    return ScriptedDish()
 
 
 def ending(reports):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from dispatcher.controller.check import standing
+from dispatcher.controller.check import passive
 from dispatcher.controller.check.run import check_controller
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
@@ -50,7 +50,7 @@ class Heedless(SimulatedDish):
 
 @pytest.fixture
 def broker(tmp_path, monkeypatch):
-    monkeypatch.setattr(standing, "_LISTEN_S", 0)
+    monkeypatch.setattr(passive, "_LISTEN_S", 0)
     with Mosquitto(tmp_path) as broker:
         yield broker
 

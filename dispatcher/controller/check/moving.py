@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 
-from dispatcher.controller.check.probe import Breach, Probe, Untestable, new_id, require
+from dispatcher.controller.check.probe import Probe, Untestable, Violation, new_id, require
 from dispatcher.protocol.dish import Abort, Cause, Command, Result, Status
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Place, Position
@@ -40,7 +40,7 @@ class MovingChecks:
                 self._probe.send(Abort(id=command_id))
         if self._sent:
             self._sent.clear()
-            with suppress(Breach):
+            with suppress(Violation):
                 await self._probe.expect(Status, lambda status: not status.command, "idle status")
 
     async def _late(self) -> None:

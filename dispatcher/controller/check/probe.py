@@ -16,7 +16,7 @@ M = TypeVar("M", bound=Message)
 HEARS = (Ack, Result, Status, Snapshot)
 
 
-class Breach(Exception):
+class Violation(Exception):
     """The controller has broken a rule of the protocol."""
 
 
@@ -24,9 +24,9 @@ class Untestable(Exception):
     """A rule cannot be put to the test here and now."""
 
 
-def require(is_kept: object, breach: str) -> None:
+def require(is_kept: object, violation: str) -> None:
     if not is_kept:
-        raise Breach(breach)
+        raise Violation(violation)
 
 
 def new_id() -> str:
@@ -64,7 +64,7 @@ class Probe:
                     if isinstance(message, kind) and is_wanted(message):
                         return message
         except TimeoutError:
-            raise Breach(f"no {what} came within {wait_s:.0f} s") from None
+            raise Violation(f"no {what} came within {wait_s:.0f} s") from None
 
     async def next_status(self) -> Status:
         return await self.expect(Status, lambda _: True, "status")
@@ -77,7 +77,7 @@ class Probe:
             Message, lambda m: isinstance(m, Ack | Result) and m.id == command_id, "answer"
         )
         if not isinstance(answer, Result):
-            raise Breach("it was accepted")
+            raise Violation("it was accepted")
         ending = answer.outcome, answer.cause
         require(ending == ("refused", cause), f"it ended as {ending}, not {('refused', cause)}")
         return answer

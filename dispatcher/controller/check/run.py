@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 from dispatcher.bus.client import connection
 from dispatcher.bus.link import Link
 from dispatcher.controller.check.moving import MovingChecks
-from dispatcher.controller.check.probe import HEARS, Breach, Probe, Untestable
-from dispatcher.controller.check.standing import StandingChecks
+from dispatcher.controller.check.passive import PassiveChecks
+from dispatcher.controller.check.probe import HEARS, Probe, Untestable, Violation
 from dispatcher.settings import Settings
 
 
@@ -26,12 +26,12 @@ async def check_controller(settings: Settings, *, move: bool) -> AsyncIterator[F
     async with Link(settings.bus, "check", HEARS) as link:
         await connection(link)
         probe = Probe(link, settings.supervision.ack_timeout_s)
-        standing, moving = StandingChecks(probe, settings), MovingChecks(probe, settings)
-        first = await _judge("status comes every few seconds", standing.periodic)
+        passive, moving = PassiveChecks(probe, settings), MovingChecks(probe, settings)
+        first = await _judge("status comes every few seconds", passive.periodic)
         yield first
         if first.verdict != "ok":
             return
-        for rule, check in standing.rules().items():
+        for rule, check in passive.rules().items():
             yield await _judge(rule, check)
         for rule, check in moving.rules().items():
             if move:
@@ -40,14 +40,14 @@ async def check_controller(settings: Settings, *, move: bool) -> AsyncIterator[F
             else:
                 finding = Finding("skipped", rule, "needs --move")
             yield finding
-        yield await _judge("every message is well formed and in sequence", standing.well_formed)
+        yield await _judge("every message is well formed and in sequence", passive.well_formed)
 
 
 async def _judge(rule: str, check: Callable[[], Awaitable[None]]) -> Finding:
     try:
         await check()
-    except Breach as breach:
-        return Finding("FAILED", rule, str(breach))
+    except Violation as violation:
+        return Finding("FAILED", rule, str(violation))
     except Untestable as why:
         return Finding("skipped", rule, str(why))
     return Finding("ok", rule)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Awaitable, Callable
 from itertools import pairwise
 
-from dispatcher.controller.check.probe import Breach, Probe, new_id, require
+from dispatcher.controller.check.probe import Probe, Violation, new_id, require
 from dispatcher.errors import DispatcherError
 from dispatcher.protocol.dish import Abort, Status
 from dispatcher.settings import Settings
@@ -12,7 +12,7 @@ from dispatcher.settings import Settings
 _LISTEN_S = 1.5  # long enough to hear a running dispatcher's snapshot
 
 
-class StandingChecks:
+class PassiveChecks:
     def __init__(self, probe: Probe, settings: Settings) -> None:
         self._probe, self._settings = probe, settings
         self._clock_error_s = 0.0
@@ -30,7 +30,7 @@ class StandingChecks:
         try:
             while len(probe.statuses) < 2 or time.monotonic() < until:
                 await probe.next_status()
-        except Breach:
+        except Violation:
             self._require_nothing_dropped()  # the likelier cause, and the more useful to know
             raise
         self._clock_error_s = probe.status.time - time.time()
@@ -46,7 +46,7 @@ class StandingChecks:
 
     def _require_nothing_dropped(self) -> None:
         for dropped in self._probe.dropped:
-            raise Breach(f"{dropped.topic}: {dropped.reason}: {dropped.detail}")
+            raise Violation(f"{dropped.topic}: {dropped.reason}: {dropped.detail}")
 
     async def _clock(self) -> None:
         if self._probe.status.simulator_speed is None:
@@ -58,7 +58,7 @@ class StandingChecks:
     async def _weather(self) -> None:
         status = self._probe.status
         if status.weather is None:
-            raise Breach("there is none, so the dispatcher would never observe")
+            raise Violation("there is none, so the dispatcher would never observe")
         age_s = status.time - status.weather.time
         require(abs(age_s) <= self._settings.weather.stale_s, f"it is {age_s:.0f} s old")
 

@@ -9,7 +9,7 @@ REMEMBERED = 2048  # days of scans, where a command's deadline is minutes away
 REPORTED = 8
 
 
-class Ledger:
+class PastResults:
     """Refusals are kept apart, so that no flood of them can push out a command that ran."""
 
     def __init__(self) -> None:
@@ -21,9 +21,9 @@ class Ledger:
         return self._run.get(command_id) or self._refused.get(command_id)
 
     def add(self, result: Result) -> None:
-        shelf = self._refused if result.outcome == "refused" else self._run
-        shelf[result.id] = result
-        if len(shelf) > REMEMBERED:
-            shelf.popitem(last=False)
-        displaced = next(islice(reversed(shelf.values()), REPORTED, None), None)
+        kept = self._refused if result.outcome == "refused" else self._run
+        kept[result.id] = result
+        if len(kept) > REMEMBERED:
+            kept.popitem(last=False)
+        displaced = next(islice(reversed(kept.values()), REPORTED, None), None)
         self.recent = (*(old for old in self.recent if old is not displaced), result)
