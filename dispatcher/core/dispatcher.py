@@ -1,29 +1,22 @@
-"""The core's three verbs: `hear`, `act` and `snapshot`."""
+"""The whole story of the core, in three verbs: `hear`, `act` and `snapshot`."""
 
-import math
 from collections.abc import Iterable
 from typing import assert_never
 
-from dispatcher.core import desk, settlement, views
 from dispatcher.core.effects import Effects
-from dispatcher.core.holds import hold
-from dispatcher.core.memory import Memory, Past
+from dispatcher.core.explaining.snapshot import snapshot
+from dispatcher.core.memory import Past
 from dispatcher.core.moment import Moment
-from dispatcher.core.navigator import Navigator
 from dispatcher.core.notices import Advised, Condition, Garbled, Notice, Remark, Replanned, Verdict
-from dispatcher.core.pilot import Pilot
+from dispatcher.core.parts import Parts
 from dispatcher.core.programme import Programme
-from dispatcher.core.state import State
-from dispatcher.protocol.dish import Ack, OnSource, Result, Status
-from dispatcher.protocol.event_kinds import Kind
-from dispatcher.protocol.operator import Pause, Request
-from dispatcher.protocol.views import Reply, Snapshot
-from dispatcher.units import MINUTE
+from dispatcher.core.request_handler import RefusalError, RequestHandler
+from dispatcher.core.scans import Finished
+from dispatcher.protocol import operator
+from dispatcher.protocol.dish import Ack, Result, Status
+from dispatcher.protocol.views import Snapshot
 
-Input = Status | Ack | Result | Request | Notice
-
-_GARBLED_EVERY_S = 10 * MINUTE
-_NAMED_AT_MOST = 20
+Input = Status | Ack | Result | operator.Request | Notice
 
 
 class Dispatcher:
@@ -40,60 +33,54 @@ class Dispatcher:
         now: Moment,
         opening: Iterable[Remark] = (),
     ) -> None:
-        self.state = State(programme, past, now)
-        self._instance = instance
-        self._pilot = Pilot(self.state, instance)
-        self._navigator = Navigator(self.state)
-        self._garbled_at = -math.inf
-        self._unplanned: set[str] = set()
+        self.now = now
+        self.parts = Parts.restored(programme, past, instance, now)
+        self.log, self.contact, self.commander, self.holds, self.observer = self.parts
+        self.requests = RequestHandler(self.log, past.replies, self.observer.listed_name)
+        self._effects = Effects()
         self._stopping = False
         for remark in opening:
             self.hear(remark, now)
         self._adopt(programme)
 
-    @property
-    def memory(self) -> Memory:
-        return self.state.memory
-
     def hear(self, news: Input, now: Moment) -> None:
         """Take in one message or notice. What follows from it comes out of the next `act`."""
-        state = self._at(now)
+        self._set_time(now)
         match news:
             case Status():
                 self._hear_status(news)
             case Ack():
-                self._pilot.acknowledged(news)
+                self.commander.acknowledged(news)
             case Result():
-                self._pilot.reported(news)
-            case Request(order=order):
-                if desk.serve(state, news) and isinstance(order, Pause):
-                    self._pilot.abort(f"{news.by} paused", even_if_begun=order.now)
+                self._finish(self.commander.match(news, now))
+            case operator.Request():
+                self.requests.serve(news, self._carry_out, self._effects)
+                self.observer.wake()
             case Verdict(request, accepted, message):
-                desk.answer(
-                    state, request, Reply(id=request.id, accepted=accepted, message=message)
-                )
+                self.requests.answer(request, accepted, message, self._effects)
             case Advised():
-                self._navigator.advised(news)
+                self.observer.decisions.advised(news)
             case Replanned(programme):
                 self._adopt(programme)
             case Condition(kind, problem):
-                state.log.alarm(kind, problem)
+                self.log.alarm(kind, problem)
             case Remark(kind, message):
-                state.log.note(kind, message)
+                self.log.note(kind, message)
             case Garbled(reason):
-                self._hear_garbled(reason)
+                self.contact.dropped(reason, now)
             case _:
                 assert_never(news)
 
     def act(self, now: Moment) -> Effects:
         """Do what is due. Call this after hearing anything, and every few seconds besides."""
-        state = self._at(now)
-        state.contact.review(now, state.settings.supervision, state.log)
-        state.memory.orders.review(now.utc, state.log)
+        self._set_time(now)
+        self.contact.review(now)
+        self.holds.closures.review(now.utc)
+        self.observer.requests.review(now.utc)
         if not self._stopping:
             self._dispatch()
-        effects, state.effects = state.effects, Effects()
-        effects.events = state.log.take()
+        effects, self._effects = self._effects, Effects()
+        effects.events, effects.search = self.log.take(), self.observer.decisions.take_search()
         return effects
 
     def stop(self) -> None:
@@ -101,108 +88,73 @@ class Dispatcher:
         self._stopping = True
 
     def snapshot(self, uptime_s: float) -> Snapshot:
-        return views.snapshot(self.state, self._instance, uptime_s)
-
-    def outlook(self) -> tuple[Past, float]:
-        """A copy of the state as it will be if the command that is out goes well, and when."""
-        future = self.state.copy()
-        past = Past(future.memory, future.measured_by_name)
-        flight, time = past.memory.flight, future.now.utc
-        if flight:
-            time = max(time, flight.expected_end)
-            on_source = OnSource(time=future.now.utc, az_deg=flight.command.wrap_az_deg)
-            result = Result(id=flight.command.id, outcome="ok", end=time, on_source=on_source)
-            settlement.record(future, flight, result)
-            settlement.advance(future, flight, result)
-        past.memory.flight = past.memory.weather_stop = past.memory.last_stowed = None
-        past.memory.simulated = None
-        past.memory.alarms.clear()
-        return past, time
-
-    def _at(self, now: Moment) -> State:
-        state = self.state
-        state.now, state.log.time = now, now.utc
-        if state.contact.clock_stepped(now, state.settings.supervision, state.log):
-            state.stir()
-        return state
-
-    def _dispatch(self) -> None:
-        state, memory = self.state, self.memory
-        held = hold(state)
-        self._pilot.chase(may_repeat=held is None)
-        if held:
-            if not memory.flight and not memory.calibration.pointing:
-                state.close_visit(held.state)
-            state.stir()
-        elif state.now.utc >= state.rest_until:
-            stance = self._pilot.stance()
-            if stance and (step := self._navigator.next_step(stance)):
-                self._pilot.command(step)
+        return snapshot(self.parts, self.now, uptime_s)
 
     def _hear_status(self, status: Status) -> None:
-        state, memory, now = self.state, self.memory, self.state.now
-        rules = state.settings.supervision
-        simulated = status.simulator_speed is not None
-        if memory.simulated not in (None, simulated):
-            ours, its = ("real", "simulated") if simulated else ("simulated", "real")
-            self._hear_garbled(f"this history is of a {ours} dish, and that status of a {its} one")
+        now, calibration = self.now, self.observer.calibration
+        if (heard := self.contact.hear(status, now)) is None:
             return
-        if not state.contact.believes(status, now, rules):
-            return
-        memory.simulated = simulated
-        first = state.contact.status is None
-        fallen_back_s = state.contact.accept(status, now)
-        if fallen_back_s > 2 * (rules.clock_tolerance_s + now.slack_s):
-            memory.calibration.set_back(fallen_back_s)
-        self._pilot.follow(status)
-        memory.calibration.forget_after(status.time + rules.clock_tolerance_s + now.slack_s)
-        self._note_controller(status, first=first)
-        memory.weather_stop = state.weather.judge(
-            memory.weather_stop, status, now, state.settings.weather, state.log
-        )
-        seen = status.boot_id, status.last_stowed
-        if memory.weather_stop or memory.by_hand or seen != (memory.boot_id, memory.last_stowed):
-            memory.calibration.pointing = None
-        memory.boot_id, memory.last_stowed = seen
+        calibration.set_back(heard.clock_fell_back_s)
+        for finished in self.commander.follow(status, now):
+            self._finish(finished)
+        calibration.forget_after(status.time + self.contact.tolerance_s(now))
+        dish_was_taken = self.holds.hear(status, now)
+        if dish_was_taken or heard.is_new_boot:
+            calibration.pointing = None
 
-    def _note_controller(self, status: Status, *, first: bool) -> None:
-        memory, log = self.memory, self.state.log
-        if memory.boot_id not in (None, status.boot_id):
-            log.note(Kind.CONTROLLER_RESTARTED, "The controller has restarted")
-        elif first:
-            what = "a simulated controller" if status.simulator_speed else "the controller"
-            log.note(Kind.CONTROLLER_FOUND, f"Heard from {what}; the dish is {status.state}")
-        by_hand = status.state == "manual"
-        if by_hand and not memory.by_hand:
-            log.note(Kind.MANUAL_BEGIN, "An operator has taken the dish by hand")
-        elif memory.by_hand and not by_hand:
-            log.note(Kind.MANUAL_END, "The dish has been given back")
-        memory.by_hand = by_hand
-        faulty = status.state == "fault"
-        log.alarm(Kind.CONTROLLER_FAULT, "The controller reports a fault" if faulty else None)
+    def _finish(self, finished: Finished | None) -> None:
+        """A result, once matched to its command, is recorded, logged and credited."""
+        if finished:
+            if scan := finished.scan:
+                self._effects.scans[finished.command.id] = scan
+            finished.report(self.log)
+            self.observer.credit(finished, self.now)
 
-    def _hear_garbled(self, reason: str) -> None:
-        state = self.state
-        state.counters["messages_dropped"] += 1
-        if state.now.steady - self._garbled_at >= _GARBLED_EVERY_S * state.now.speed:
-            self._garbled_at, total = state.now.steady, state.counters["messages_dropped"]
-            message = f"Dropped a message ({total} since the start): {reason}"
-            state.log.note(Kind.MESSAGE_DROPPED, message, total=total)
+    def _dispatch(self) -> None:
+        now, status = self.now, self.contact.status
+        hold = self.holds.current(now, has_status=self.contact.fresh)
+        if self.contact.in_touch and (message := self.commander.chase(now, may_repeat=not hold)):
+            self._effects.messages.append(message)
+        if hold:
+            self.observer.held(hold.state, is_commanded=self.commander.pending is not None)
+        elif status and (dish := self.commander.free_dish(status, now)):
+            closes_at = self.holds.closures.next_maintenance(now.utc)
+            if scan := self.observer.next_scan(dish, now, closes_at):
+                self._effects.messages.append(self.commander.send(scan, status.boot_id, now))
+
+    def _carry_out(self, request: operator.Request) -> str:
+        """Returns the reply's sentence, or raises `RefusalError`."""
+        time, closures = self.now.utc, self.holds.closures
+        match order := request.order:
+            case operator.Pause():
+                paused = closures.begin_pause(request, order, time)
+                self.commander.abort(f"{request.by} paused", even_if_begun=order.now)
+                scan = "is aborted" if order.now else "will finish first"
+                return f"{paused}; the present scan {scan}" if self.commander.pending else paused
+            case operator.Resume():
+                return self.holds.resume(request.by, time)
+            case operator.Maintenance():
+                return closures.plan(request, order, time)
+            case operator.Cancel():
+                return closures.cancel(order.what) or self.observer.cancel(order.what)
+            case operator.Disable():
+                return self.observer.disable(order, request.by)
+            case operator.Enable():
+                return self.observer.enable(order)
+            case operator.Observe():
+                return self.observer.observe(request, order, time)
+            case operator.Reload():
+                raise RefusalError("There are no files to reload here")
+            case _:
+                assert_never(order)
+
+    def _set_time(self, now: Moment) -> None:
+        self.now, self.log.time = now, now.utc
+        if self.contact.clock_stepped(now):
+            self.observer.wake()
 
     def _adopt(self, programme: Programme) -> None:
-        log, plan, schedule = self.state.log, programme.plan, programme.settings.schedule
-        log.note(
-            Kind.LIST_LOADED,
-            f"{len(plan.sources)} {'synthetic ' if programme.synthetic else ''}sources"
-            f" in {len(plan.regions)} {schedule.regions} regions, under {schedule.policy}",
-            list_id=programme.list_id,
-        )
-        log.alarm(Kind.RELOAD_FAILED, None)
-        unplanned = {plan.sources[index].name: why for index, why in plan.unplanned.items()}
-        new = [name for name in unplanned if name not in self._unplanned]
-        for name in new[:_NAMED_AT_MOST]:
-            log.note(Kind.SOURCE_UNOBSERVABLE, f"{name} is left out: {unplanned[name]}", name)
-        if more := len(new[_NAMED_AT_MOST:]):
-            log.note(Kind.SOURCE_UNOBSERVABLE, f"{more} more sources are left out")
-        self._unplanned = set(unplanned)
-        self._navigator.adopt(programme)
+        self.programme = programme
+        self.contact.rules = self.commander.rules = programme.settings.supervision
+        self.holds.weather.limits = programme.settings.weather
+        self.observer.adopt(programme)

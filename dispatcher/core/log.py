@@ -1,5 +1,7 @@
 """Writing events, and keeping count of the alarms that stand."""
 
+from collections import Counter
+
 from dispatcher.protocol.event import Event
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.views import Alarm
@@ -17,9 +19,9 @@ def event(
 class Log:
     """Gathers one step's events. ``alarms`` is part of the memory, and so outlives a restart."""
 
-    def __init__(self, alarms: list[Alarm]) -> None:
-        self.alarms = alarms
-        self.time = 0.0
+    def __init__(self, alarms: list[Alarm], time: float) -> None:
+        self.alarms, self.time = alarms, time
+        self.counters: Counter[str] = Counter()
         self._events: list[Event] = []
 
     def note(self, kind: Kind, message: str, source: str | None = None, **data: object) -> None:

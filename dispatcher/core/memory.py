@@ -6,16 +6,23 @@ database's format: renaming one needs a migration.
 
 from dataclasses import dataclass, field
 
-from dispatcher.core.calibration import Calibration
-from dispatcher.core.flight import Flight
-from dispatcher.core.orders import Orders
-from dispatcher.core.setbacks import Setbacks
-from dispatcher.core.visit import OpenVisit
-from dispatcher.core.weather import WeatherStop
-from dispatcher.protocol.views import Alarm, Reply
+from dispatcher.core.commanding.pending import PendingCommand
+from dispatcher.core.holds.weather import WeatherStop
+from dispatcher.core.observing.backoff import Backoffs
+from dispatcher.core.observing.calibration import Calibration
+from dispatcher.core.observing.requests import Opportunity
+from dispatcher.core.observing.visit import OpenVisit
+from dispatcher.protocol.views import Alarm, Reply, Window
 
-REPLIES_KEPT = 1000
-"""How many requests are recognised if they come again."""
+
+@dataclass
+class Orders:
+    pause: Window | None = None
+    maintenance: list[Window] = field(default_factory=list)
+    in_maintenance: bool = False
+    disabled: dict[str, str] = field(default_factory=dict)
+    """For each disabled source, who disabled it and why."""
+    opportunities: list[Opportunity] = field(default_factory=list)
 
 
 @dataclass
@@ -26,15 +33,15 @@ class Memory:
     boot_id: str | None = None
     last_stowed: float | None = None
     """These two are as the controller last gave them. A change in either voids the pointing."""
-    flight: Flight | None = None
-    written_off: list[Flight] = field(default_factory=list)
+    flight: PendingCommand | None = None
+    written_off: list[PendingCommand] = field(default_factory=list)
     """The last few commands given up for lost, in case a result turns up after all."""
     visit: OpenVisit | None = None
     calibration: Calibration = field(default_factory=Calibration)
     weather_stop: WeatherStop | None = None
     by_hand: bool = False
     orders: Orders = field(default_factory=Orders)
-    setbacks: Setbacks = field(default_factory=Setbacks)
+    setbacks: Backoffs = field(default_factory=Backoffs)
     alarms: list[Alarm] = field(default_factory=list)
 
 

@@ -14,7 +14,7 @@ from dispatcher.daemon import logs
 from dispatcher.daemon.background import in_thread
 from dispatcher.daemon.clock import Clock
 from dispatcher.daemon.loading import Reloader
-from dispatcher.daemon.queries import Enquiries
+from dispatcher.daemon.queries import Queries
 from dispatcher.daemon.sole_instance import HEARTBEAT_S, Claim
 from dispatcher.protocol.base import Message
 from dispatcher.protocol.dish import Ack, Result, Status
@@ -52,7 +52,7 @@ class Loop:
     ) -> None:
         self._core, self._clock, self._claim, self._send = core, clock, claim, send
         self._recorder = writer and Recorder(core, writer)
-        self._enquiries = Enquiries(core, send)
+        self._queries = Queries(core, send)
         self._searches: asyncio.Queue[Search] = asyncio.Queue(1)
         self._has_news = asyncio.Event()
         self._view: Snapshot | None = None
@@ -64,7 +64,7 @@ class Loop:
 
     def deliver(self, delivery: Delivery, reloader: Reloader) -> None:
         match delivery:
-            case Request(order=Reload()) if delivery.id not in self._core.state.replies:
+            case Request(order=Reload()) if delivery.id not in self._core.requests.replies:
                 reloader.ask(delivery)
             case Status() | Ack() | Result() | Request():
                 self.tell(delivery)
@@ -75,13 +75,13 @@ class Loop:
                         Reply(id=query_id, accepted=True, message=view.detail, snapshot=view)
                     )
                 else:
-                    self._enquiries.ask(query_id, question)
+                    self._queries.ask(query_id, question)
 
     async def run(self, heartbeat: Callable[[Snapshot], None]) -> None:
         """The heartbeat comes from the loop itself, so that it stops if dispatching does."""
         try:
             async with asyncio.TaskGroup() as tasks:
-                for helper in (self._search(), self._enquiries.run(), self._keep_almanac()):
+                for helper in (self._search(), self._queries.run(), self._keep_almanac()):
                     tasks.create_task(helper)
                 await self._dispatch(heartbeat)
         except asyncio.CancelledError:
@@ -113,8 +113,8 @@ class Loop:
             self._searches.put_nowait(effects.search)
 
     def _stop(self) -> None:
-        flight = self._core.memory.flight
-        left = f"; the {flight} goes on, and the next start learns its result" if flight else ""
+        scan = self._core.commander.pending
+        left = f"; the {scan} goes on, and the next start learns its result" if scan else ""
         self._core.stop()
         self.tell(Remark(Kind.DAEMON_STOP, f"Stopping{left}"))
         self._step()
@@ -134,6 +134,6 @@ class Loop:
 
     async def _keep_almanac(self) -> None:
         while True:
-            now, ephemeris = self._clock.now(), self._core.state.programme.mount.ephemeris
+            now, ephemeris = self._clock.now(), self._core.programme.mount.ephemeris
             await in_thread(partial(ephemeris.prepare, now.utc, now.utc + _ALMANAC_DAYS * DAY))
             await asyncio.sleep(DAY / 24 / now.speed)

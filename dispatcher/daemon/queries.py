@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from dispatcher.core.dispatcher import Dispatcher
-from dispatcher.core.why import explain
+from dispatcher.core.explaining.why import explain
 from dispatcher.daemon.background import in_thread
 from dispatcher.protocol.operator import AskForecast, AskWhy
 from dispatcher.protocol.views import Reply
@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 _WAITING = 16
 
 
-class Enquiries:
+class Queries:
     def __init__(self, core: Dispatcher, send: Callable[[Reply], None]) -> None:
         self._core, self._send = core, send
         self._waiting: asyncio.Queue[tuple[str, AskWhy | AskForecast]] = asyncio.Queue(_WAITING)
@@ -42,10 +42,9 @@ class Enquiries:
 
     async def _answer(self, query_id: str, question: AskWhy | AskForecast) -> Reply:
         if isinstance(question, AskWhy):
-            return await in_thread(
-                partial(explain, self._core.state.copy(), query_id, question.source)
-            )
+            parts, now = self._core.parts.copy(), self._core.now
+            return await in_thread(partial(explain, parts, now, query_id, question.source))
         slots = await in_thread(forecast(self._core, question.hours))
         message = f"The next {span(question.hours * HOUR)}, if the weather is fair"
-        message += " and its stop ended now" if self._core.memory.weather_stop else ""
+        message += " and its stop ended now" if self._core.holds.weather.stop else ""
         return Reply(id=query_id, accepted=True, message=message, forecast=slots)

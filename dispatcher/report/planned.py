@@ -17,8 +17,8 @@ from dispatcher.readers.source_lists.load import Catalog
 from dispatcher.report import sections, skyplots
 from dispatcher.report.feasibility import Feasibility, assess
 from dispatcher.report.figure import data_address
-from dispatcher.report.ledger import Ledger
 from dispatcher.report.page import as_csv, render
+from dispatcher.report.time_use import TimeUse
 from dispatcher.settings import Settings
 from dispatcher.sky.source import Source
 from dispatcher.text.cells import escape
@@ -94,7 +94,7 @@ def plan_page(report: PlanReport, origin: str) -> str:
         faint=sum(not tour.path[0].is_bright(record.settings) for tour in report.tours),
         sky=skyplots.regions([tour.path for tour in report.tours]),
         gaps=sections.Gaps.of(record),
-        time=sections.time_spent(record, Ledger(record)),
+        time=sections.time_spent(record, TimeUse(record)),
         paper=sections.paper_plots(record),
         table=data_address("text/csv;charset=utf-8", as_csv(COLUMNS, rows).encode("utf-8-sig")),
     )

@@ -56,8 +56,8 @@ def drive(
             orders = (message for message in effects.messages if not isinstance(message, Reply))
             reports = [report for order in orders for report in dish.receive(order, time)]
         wake = dish.next_change(time)
-        if core.memory.flight is None:
-            rest_until = core.state.rest_until
+        if core.commander.pending is None:
+            rest_until = core.observer.rest_until
             wake = min(wake, time + _WATCH_S, rest_until if rest_until > time else wake)
         time = wake
     return time

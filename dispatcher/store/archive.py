@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, Self, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
-from dispatcher.core.memory import REPLIES_KEPT, Memory, Past
+from dispatcher.core.memory import Memory, Past
+from dispatcher.core.request_handler import REPLIES_KEPT
 from dispatcher.protocol.event import Event, Level
 from dispatcher.protocol.scan import Scan
 from dispatcher.protocol.views import Reply

@@ -50,9 +50,9 @@ class Recorder:
         backlog.events += effects.events[: _BACKLOG - len(backlog.events)]
 
     def _save(self, now: Moment) -> bool:
-        state, backlog = self._core.state, self._backlog
-        memory_json = MEMORY.dump_json(state.memory)
-        programme = None if state.programme is self._saved_programme else state.programme
+        core, backlog = self._core, self._backlog
+        memory_json = MEMORY.dump_json(core.parts.memory())
+        programme = None if core.programme is self._saved_programme else core.programme
         has_rows = backlog.scans or backlog.requests or backlog.events
         try:
             if has_rows or programme or memory_json != self._saved_memory:
@@ -63,12 +63,13 @@ class Recorder:
             self._core.hear(Condition(Kind.STORE_FAILED, problem), now)
             return False
         self._backlog = Effects()
-        self._saved_memory, self._saved_programme = memory_json, state.programme
+        self._saved_memory, self._saved_programme = memory_json, core.programme
         self._core.hear(Condition(Kind.STORE_FAILED, None), now)
-        if state.contact.fresh and now.steady >= self._prune_at:  # the date is vouched for
+        if core.contact.fresh and now.steady >= self._prune_at:  # the date is vouched for
             self._prune_at = now.steady + HOUR
             with suppress(DispatcherError):  # the next write will report it
-                self._writer.prune(now.utc - state.settings.state.event_retention_days * DAY)
+                kept_days = core.programme.settings.state.event_retention_days
+                self._writer.prune(now.utc - kept_days * DAY)
         return True
 
 

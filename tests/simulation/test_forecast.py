@@ -12,9 +12,9 @@ def test_in_fair_weather_the_forecast_comes_true_and_changes_nothing(make_rig, p
     rig = make_rig(BUSY, policy=policy)
     rig.measure(2)
     rig.run_to_mid_scan()
-    memory, done = MEMORY.dump_json(rig.core.memory), len(rig.measured)
+    memory, done = MEMORY.dump_json(rig.core.parts.memory()), len(rig.measured)
     slots = forecast(rig.core, 3)()
-    assert MEMORY.dump_json(rig.core.memory) == memory
+    assert MEMORY.dump_json(rig.core.parts.memory()) == memory
     foretold = [name for slot in slots for name in slot.sources]
     assert len(foretold) > 15
     rig.measure(len(foretold))

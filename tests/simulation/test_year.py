@@ -63,10 +63,10 @@ def test_a_year_is_lawful_and_nothing_grows(tmp_path):
             objects.append(len(gc.get_objects()))
             resident_mb = psutil.Process().memory_info().rss / 1e6
             print(f"{month:5}  {resident_mb:11.0f}  {median_ms:11.1f}  {p99_ms:5.1f}")
-            assert len(MEMORY.dump_json(core.memory)) < 50_000
+            assert len(MEMORY.dump_json(core.parts.memory())) < 50_000
     assert objects[-1] < objects[2] + 2000
     assert alarms <= {"weather.stale"}
-    assert len(core.state.measured_by_name) == programme.planned.sum()
+    assert len(core.observer.decisions.measured_by_name) == programme.planned.sum()
     if is_real:
         figures = referee(log, catalog, iso(START), "--wind", wind_file)
         print(figures)

@@ -73,11 +73,11 @@ class Chaos:
         rig, fair_s, scans = self.rig, 0.0, len(self.rig.scans)
         while not any(s.kind == "flux" and s.outcome == "ok" for s in rig.scans[scans:]):
             rig.run(MINUTE)
-            fair_s = 0 if rig.core.memory.weather_stop else fair_s + MINUTE
+            fair_s = 0 if rig.core.holds.weather.stop else fair_s + MINUTE
             self.longest_recovery_s = max(self.longest_recovery_s, fair_s)
             assert fair_s < RESUMES_WITHIN_S, (rig.snapshot.detail, rig.events[-10:])
         rig.order(operator.Pause())
-        rig.run_until(lambda: rig.core.memory.flight is None)
+        rig.run_until(lambda: rig.core.commander.pending is None)
         rig.compare_history()
         assert set(rig.alarms) <= {
             "source.failing",

@@ -130,11 +130,11 @@ class Rig:
 
     def run_to_mid_scan(self, kind="flux"):
         def is_scanning():
-            flight = self.core.memory.flight
-            return flight and flight.on_source and flight.command.kind == kind
+            pending = self.core.commander.pending
+            return pending and pending.on_source and pending.command.kind == kind
 
         self.run_until(is_scanning)
-        return self.core.memory.flight.command
+        return self.core.commander.pending.command
 
     @property
     def measured(self):
@@ -146,7 +146,7 @@ class Rig:
 
     @property
     def alarms(self):
-        return [alarm.kind for alarm in self.core.memory.alarms]
+        return [alarm.kind for alarm in self.core.log.alarms]
 
     def logged(self, kind):
         return [event for event in self.events if event.kind == kind]
@@ -157,7 +157,7 @@ class Rig:
 
     def compare_history(self):
         """With no command out, the history has each of the dish's rows once, and no other."""
-        if not self.core or self.core.memory.flight or Kind.STORE_FAILED.label in self.alarms:
+        if not self.core or self.core.commander.pending or Kind.STORE_FAILED.label in self.alarms:
             return
         done = self.scans[self._compared_up_to :]
         kept = self.history(done[0].start - 0.01) if done else []
@@ -183,8 +183,8 @@ class Rig:
                 self._deliver(message)
         arrival = self._in_transit[0][0] if self._in_transit else math.inf
         wake = min(self.dish.next_change(self.time), self.dish.next_status, arrival)
-        if self.core and self.core.state.rest_until > self.time:
-            wake = min(wake, self.core.state.rest_until)
+        if self.core and self.core.observer.rest_until > self.time:
+            wake = min(wake, self.core.observer.rest_until)
         self.time = min(wake, end)
 
     def _deliver(self, message):

@@ -80,7 +80,7 @@ def test_a_maintenance_window_can_be_cancelled_or_cut_short(rig):
 
 def test_a_disabled_source_is_left_out_even_of_the_present_tour(rig):
     rig.measure()
-    name = rig.core.memory.visit.tour[-1].name
+    name = rig.core.observer.visit.tour[-1].name
     rig.order(Disable(source=name.lower()))
     restart(rig)
     rig.run(DAY / 2)

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from dispatcher.core.calibration import Calibration, Pointing
+from dispatcher.core.observing.calibration import Calibration, Pointing
+from dispatcher.core.observing.lawful import ScanCheck
+from dispatcher.core.observing.visit import OPPORTUNITY, OpenVisit
 from dispatcher.core.programme import Programme
-from dispatcher.core.visit import OPPORTUNITY, OpenVisit, Stance, Step
+from dispatcher.core.scans import FreeDish, NextScan
 from dispatcher.sky.source import Source
 
 _TRIED = 8  # pointing sources
@@ -25,21 +27,20 @@ def pointing_sources(programme: Programme, target: Source) -> list[Source]:
 
 
 def visit_for(
-    target: Source, programme: Programme, stance: Stance, may_point: Callable[[Source], bool]
+    target: Source, programme: Programme, check: ScanCheck, may_point: Callable[[Source], bool]
 ) -> OpenVisit | None:
     """A visit that starts now and ends with the target measured, if there is one."""
     for source in filter(may_point, pointing_sources(programme, target)):
-        step = stance.point(source)
-        if isinstance(step, str):
+        scan = check.point(source)
+        if isinstance(scan, str):
             continue
-        end = step.start + programme.settings.timing.pointing_s
+        end = scan.start + scan.duration_s
         afterwards = replace(
-            stance,
-            calibration=Calibration(Pointing(source, end), stance.calibration.diode_at),
-            now=stance.now._replace(utc=end),
-            position=programme.mount.position(source, end, step.position.az_deg),
-            tracking=source.name,
+            check,
+            calibration=Calibration(Pointing(source, end), check.calibration.diode_at),
+            now=check.now._replace(utc=end),
+            dish=FreeDish(programme.mount.position(source, end, scan.position.az_deg), source.name),
         )
-        if isinstance(afterwards.measure(target), Step):
-            return OpenVisit(OPPORTUNITY, [source], step.position.az_deg, [target])
+        if isinstance(afterwards.measure(target), NextScan):
+            return OpenVisit(OPPORTUNITY, [source], scan.position.az_deg, [target])
     return None

@@ -65,7 +65,7 @@ def test_a_source_behind_the_sun_is_skipped_and_another_is_pointed_on(make_rig):
 
 def test_a_source_removed_from_the_list_is_dropped_with_one_event(rig):
     rig.measure(3)
-    gone = rig.core.memory.visit.tour[-2].name
+    gone = rig.core.observer.visit.tour[-2].name
     rig.tell(Replanned(programme_for(tuple(s for s in POLAR if s.name != gone))))
     rig.run(2 * HOUR)
     assert [event.source for event in rig.logged("source.dropped")] == [gone]

@@ -45,13 +45,14 @@ def test_nothing_is_commanded_while_the_clocks_disagree(rig, step_s):
 def test_when_both_clocks_go_back_ages_stay_true_and_none_is_negative(rig):
     rig.measure(3)
     core, status = rig.core, rig.dish.status(rig.time)
-    diode_age_s = rig.time - core.memory.calibration.diode_at
+    diode_age_s = rig.time - core.observer.calibration.diode_at
     rig.clock_error_s = -HOUR
     weather = status.weather.model_copy(update={"time": status.time - HOUR})
     rig.tell(status.model_copy(update={"time": status.time - HOUR, "weather": weather}))
-    assert rig.now.utc - core.memory.calibration.diode_at == pytest.approx(diode_age_s, abs=0.01)
-    assert core.memory.calibration.pointing.time < rig.now.utc
-    assert core.state.situation(rig.programme.mount.stow, None).measured_at.max() <= rig.now.utc
+    assert rig.now.utc - core.observer.calibration.diode_at == pytest.approx(diode_age_s, abs=0.01)
+    assert core.observer.calibration.pointing.time < rig.now.utc
+    core.observer.decide(rig.programme.mount.stow, rig.now.utc)
+    assert core.observer.decisions.measured_at.max() <= rig.now.utc
 
 
 def test_a_small_error_is_tolerated(rig):
@@ -62,7 +63,7 @@ def test_a_small_error_is_tolerated(rig):
 
 def test_a_result_with_a_wild_date_calibrates_nothing_and_breaks_nothing(rig):
     command = rig.run_to_mid_scan("pointing")
-    on_source = rig.core.memory.flight.on_source
+    on_source = rig.core.commander.pending.on_source
     rig.tell(Result(id=command.id, outcome="ok", end=END_OF_TIME, on_source=on_source))
     assert rig.snapshot.timers.pointing_expires < END_OF_TIME
     rig.measure()

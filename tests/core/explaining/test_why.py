@@ -1,6 +1,6 @@
 import pytest
 
-from dispatcher.core.why import explain
+from dispatcher.core.explaining.why import explain
 from dispatcher.protocol.operator import Disable, Pause
 from dispatcher.sky.source import Source
 from dispatcher.units import DAY, HOUR
@@ -8,7 +8,7 @@ from tests.support.skies import BUSY, MARCH, POLAR
 
 
 def why(rig, name):
-    return explain(rig.core.state.copy(), "q", name).explanation
+    return explain(rig.core.parts.copy(), rig.now, "q", name).explanation
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_a_source_that_lost_the_last_decision_names_the_winner(make_rig):
 def test_a_queued_source_is_expected_soon_and_a_measured_one_is_not_due(rig):
     rig.measure(2)
     rig.run(1)
-    queued, done = why(rig, rig.core.memory.visit.tour[-1].name), why(rig, rig.measured[0])
+    queued, done = why(rig, rig.core.observer.visit.tour[-1].name), why(rig, rig.measured[0])
     assert not queued.blockers
     assert rig.time < queued.next_expected < rig.time + HOUR
     assert done.due == done.last_measured + 3 * DAY
@@ -60,6 +60,6 @@ def test_operators_orders_and_hopeless_places_are_named(make_rig):
 
 
 def test_a_near_miss_gets_suggestions(rig):
-    reply = explain(rig.core.state, "q", "P133")
+    reply = explain(rig.core.parts, rig.now, "q", "P133")
     assert not reply.accepted
     assert "P13" in reply.suggestions

@@ -34,7 +34,7 @@ def test_work_requests_and_timers_outlive_a_weather_stop_and_a_kill(make_rig):
     rig.run(onset + 60 - MARCH)
     assert len(rig.measured) == 10
     assert rig.order(Observe(source="flare", ra_deg=10, dec_deg=84, flux_jy=2)).accepted
-    rig.auditor.sources["flare"] = rig.core.memory.orders.opportunities[0].source
+    rig.auditor.sources["flare"] = rig.core.observer.requests.standing[0].source
     before = rig.snapshot
     rig.kill()
     rig.start()
@@ -61,7 +61,7 @@ def test_a_scan_whose_result_cannot_be_had_is_interrupted_and_earns_nothing(rig)
     rig.run(60)
     last = rig.history()[-1]
     assert (last.source, last.outcome) == (command.source, "interrupted")
-    assert command.source not in rig.core.state.measured_by_name
+    assert command.source not in rig.core.observer.decisions.measured_by_name
     assert commands(rig).count(command.id) == 1
     rig.measure(len(POLAR))
     assert len(rig.logged("controller.restarted")) == 1
@@ -72,7 +72,7 @@ def test_a_command_recorded_but_never_sent_is_cancelled_and_not_sent(rig):
     rig.dies_before_sending = True
     rig.run_until(lambda: rig.core is None)
     rig.start()
-    unsent = rig.core.memory.flight.command.id
+    unsent = rig.core.commander.pending.command.id
     rig.run(2 * HOUR)
     assert unsent not in commands(rig)
     assert Abort(id=unsent) in rig.sent
@@ -101,7 +101,7 @@ def test_a_result_that_turns_up_after_its_command_was_written_off_is_credited(ri
     assert rig.history()[-1].outcome == "interrupted"
     rig.run(300)
     assert [scan.outcome for scan in rig.history() if scan.kind == "flux"] == ["ok"]
-    assert command.source in rig.core.state.measured_by_name
+    assert command.source in rig.core.observer.decisions.measured_by_name
 
 
 @pytest.mark.parametrize("first", [None, 1.0])

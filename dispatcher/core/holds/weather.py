@@ -7,7 +7,7 @@ from dispatcher.core.moment import Moment
 from dispatcher.protocol.dish import Status
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.observing import WeatherLimits
-from dispatcher.text.iso import span
+from dispatcher.text.iso import clock_time, span
 
 
 @dataclass
@@ -19,20 +19,24 @@ class WeatherStop:
 class WeatherWatch:
     """Times the calm. That is not remembered across a restart: a gap never shortens the wait."""
 
-    def __init__(self) -> None:
+    def __init__(self, log: Log, limits: WeatherLimits, stop: WeatherStop | None) -> None:
+        self.limits, self.stop = limits, stop
+        self._log = log
         self._calm_since: float | None = None
         self._last_seen: float | None = None
 
-    def wait_left_s(self, now: Moment, limits: WeatherLimits) -> float | None:
-        """How much more calm is needed; ``None`` while it is not calm."""
-        if self._calm_since is None:
-            return None
-        return max(self._calm_since + limits.calm_wait_s - now.steady, 0.0)
+    def describe(self, stop: WeatherStop, now: Moment) -> str:
+        if (left_s := self._wait_left_s(now)) is None:
+            outlook = "waiting for calm"
+        elif left_s:
+            outlook = f"calm now, and {span(left_s)} more of it is needed"
+        else:
+            outlook = "calm now, but the controller still holds the stow"
+        return f"Stopped at {clock_time(stop.since)}, when {stop.cause}; {outlook}"
 
-    def judge(
-        self, stop: WeatherStop | None, status: Status, now: Moment, limits: WeatherLimits, log: Log
-    ) -> WeatherStop | None:
-        """The stop that stands after this status."""
+    def judge(self, status: Status, now: Moment) -> None:
+        """Begin or end a stop."""
+        log, limits, stop = self._log, self.limits, self.stop
         blind = _blindness(status, limits)
         log.alarm(Kind.WEATHER_STALE, blind and f"The weather counts as bad, since {blind}")
         danger = blind or _danger(status, limits)
@@ -54,13 +58,18 @@ class WeatherWatch:
                 cause = "the dish had just come out of a stow"
             if cause:
                 log.note(Kind.WEATHER_STOP, f"Stopped, because {cause}")
-                return WeatherStop(now.utc, cause)
-        elif not stowed and self.wait_left_s(now, limits) == 0:
+                self.stop = WeatherStop(now.utc, cause)
+        elif not stowed and self._wait_left_s(now) == 0:
             lost_s = max(now.utc - stop.since, 0)
             message = f"Calm for {span(limits.calm_wait_s)}: the stop is over, after {span(lost_s)}"
             log.note(Kind.WEATHER_RESUME, message, stopped_s=round(lost_s))
+            self.stop = None
+
+    def _wait_left_s(self, now: Moment) -> float | None:
+        """How much more calm is needed; ``None`` while it is not calm."""
+        if self._calm_since is None:
             return None
-        return stop
+        return max(self._calm_since + self.limits.calm_wait_s - now.steady, 0.0)
 
 
 def _blindness(status: Status, limits: WeatherLimits) -> str | None:

@@ -88,7 +88,7 @@ def test_after_a_stop_of_days_the_region_is_resumed_with_what_is_due(make_rig):
 def test_a_stow_that_came_and_went_while_the_daemon_was_down_voids_the_pointing(make_rig):
     rig = make_rig(wind=gale(MARCH + 1500, MARCH + 1500 + HOUR))
     rig.run_to_mid_scan("diode")
-    pointed = rig.core.memory.calibration.pointing.time
+    pointed = rig.core.observer.calibration.pointing.time
     rig.kill()
     rig.run(MARCH + 1510 + HOUR - rig.time)
     assert rig.time < pointed + 4500 - 400

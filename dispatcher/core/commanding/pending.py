@@ -13,7 +13,7 @@ from dispatcher.units import HOUR
 
 
 @dataclass
-class Flight:
+class PendingCommand:
     """The intent, which is recorded before the command is sent."""
 
     command: Command
@@ -50,15 +50,15 @@ class Flight:
         )
 
 
-class Escort:
-    """Repeats, times out and aborts a flight, by the steady clock.
+class CommandTimer:
+    """Repeats, times out and aborts a command, by the steady clock.
 
-    A flight inherited from before a restart is never sent again. It is followed if the controller
+    A command inherited from before a restart is never sent again. It is followed if the controller
     has it, and aborted if not, which settles whether it can ever run.
     """
 
-    def __init__(self, flight: Flight, *, sent: Moment | None, rules: Supervision) -> None:
-        self.flight = flight
+    def __init__(self, pending: PendingCommand, *, sent: Moment | None, rules: Supervision) -> None:
+        self.pending = pending
         self.acknowledged = False
         self.timed_out = False
         self._rules = rules
@@ -74,10 +74,10 @@ class Escort:
     def follow(self, status: Status, now: Moment) -> None:
         """Learn what a believed status says of the command."""
         in_hand = status.command
-        if in_hand and in_hand.id == self.flight.command.id:
+        if in_hand and in_hand.id == self.pending.command.id:
             self.acknowledged = True
-            if in_hand.on_source and not self.flight.on_source:
-                self.flight.on_source = in_hand.on_source
+            if in_hand.on_source and not self.pending.on_source:
+                self.pending.on_source = in_hand.on_source
                 self._expect(now)
         elif self._inherited and not self.acknowledged:
             self.abort("it was out when the dispatcher restarted")
@@ -92,15 +92,15 @@ class Escort:
         """The message that is now due, if any."""
         if now.steady >= self._timeout_at and not self.timed_out:
             self.timed_out = True
-            log.alarm(Kind.COMMAND_OVERDUE, f"The controller has not finished the {self.flight}")
+            log.alarm(Kind.COMMAND_OVERDUE, f"The controller has not finished the {self.pending}")
             self.abort("it is overdue")
         if now.steady < self._repeat_at:
             return None
-        command, wait_s = self.flight.command, self._rules.ack_timeout_s + now.slack_s
+        command, wait_s = self.pending.command, self._rules.ack_timeout_s + now.slack_s
         if self._abort_for:
             self._repeat_at = now.steady + min(wait_s * 2 ** min(self._aborts, 12), HOUR + wait_s)
             self._aborts += 1
-            message = f"Aborting the {self.flight}: {self._abort_for}"
+            message = f"Aborting the {self.pending}: {self._abort_for}"
             log.note(Kind.COMMAND_ABORT, message, command.source, attempt=self._aborts)
             return Abort(id=command.id)
         if self.acknowledged or self._inherited or not may_repeat:
@@ -109,10 +109,10 @@ class Escort:
         return command
 
     def _expect(self, now: Moment) -> None:
-        command, on_source = self.flight.command, self.flight.on_source
+        command, on_source = self.pending.command, self.pending.on_source
         start = min(on_source.time, command.start_by) if on_source else command.start_by
         latest_end = start + command.duration_s
         if on_source:
-            self.flight.expected_end = latest_end
+            self.pending.expected_end = latest_end
         grace_s = self._rules.result_timeout_s + now.slack_s
         self._timeout_at = now.steady + max(latest_end - now.utc, 0) + grace_s

@@ -20,7 +20,7 @@ class Backoff:
 
 
 @dataclass
-class Setbacks:
+class Backoffs:
     held: dict[str, Backoff] = field(default_factory=dict)
     """Sources to leave alone for now."""
     unfit: dict[str, Backoff] = field(default_factory=dict)
@@ -33,7 +33,7 @@ class Setbacks:
         backoff = self._book(kind).setdefault(name, Backoff(until))
         backoff.until = max(backoff.until, until)
 
-    def stumble(self, what: str, log: Log) -> float:
+    def count_failure(self, what: str, log: Log) -> float:
         """Count a command gone wrong. Returns how long to wait before the next."""
         self.streak += 1
         if self.streak >= SYSTEM_STREAK:

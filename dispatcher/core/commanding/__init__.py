@@ -1,0 +1,1 @@
+"""Is the controller there, and what became of the command that is out?"""

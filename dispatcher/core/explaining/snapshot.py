@@ -1,0 +1,120 @@
+"""The core's state, put into the form that people are shown."""
+
+import math
+
+import numpy as np
+
+from dispatcher.core.commanding.pending import PendingCommand
+from dispatcher.core.moment import Moment
+from dispatcher.core.observing.observer import Observer
+from dispatcher.core.observing.visit import title
+from dispatcher.core.parts import Parts
+from dispatcher.protocol import views
+from dispatcher.sky.ephemeris import Place
+
+_MOST_SHOWN = 100  # of any list that could grow as long as the source list
+
+
+def headline(parts: Parts, now: Moment) -> tuple[views.State, str]:
+    """The state in a word, and in a sentence."""
+    status, pending = parts.contact.status, parts.commander.pending
+    if hold := parts.holds.current(now, has_status=parts.contact.fresh):
+        return hold
+    if pending:
+        return "observing", f"{title(pending.region)}: {pending}"
+    if parts.observer.idle:
+        return "idle", parts.observer.idle
+    if status and status.state != "idle":
+        return "idle", f"Waiting for the dish, which is {status.state}"
+    return "observing", "Between scans"
+
+
+def snapshot(parts: Parts, now: Moment, uptime_s: float) -> views.Snapshot:
+    log, contact, commander, holds, observer = parts
+    programme, status, decision = observer.programme, contact.status, observer.decisions.latest
+    time, ephemeris, settings = now.utc, programme.mount.ephemeris, programme.settings
+    word, sentence = headline(parts, now)
+    tour = observer.visit.tour if observer.visit else []
+    upcoming = decision.upcoming if decision else ()
+
+    def point(name: str, place: Place) -> views.Point:
+        az_deg, el_deg = ephemeris.position(place, time)
+        return views.Point(name=name, az_deg=round(az_deg, 3), el_deg=round(el_deg, 3))
+
+    return views.Snapshot(
+        time=time,
+        instance=commander.instance,
+        uptime_s=uptime_s,
+        simulator_speed=status and status.simulator_speed,
+        state=word,
+        detail=sentence,
+        alarms=tuple(sorted(log.alarms, key=lambda a: a.source is not None)[:_MOST_SHOWN]),
+        policy=settings.schedule.policy,
+        list_id=programme.list_id,
+        synthetic=programme.synthetic,
+        sources=len(programme.sources),
+        overdue=_overdue(observer, time),
+        disabled=tuple(observer.disabled)[:_MOST_SHOWN],
+        site=views.SiteView.model_validate(settings.site),
+        limits=views.LimitsView.model_validate(settings.mount),
+        keep_out_deg=programme.mount.keep_out_deg,
+        lst_deg=ephemeris.lst_deg(time),
+        dish=status and views.Point(name="dish", az_deg=status.az_deg, el_deg=status.el_deg),
+        dish_state=status and status.state,
+        sun=point("Sun", ephemeris.body("sun", time)),
+        moon=point("Moon", ephemeris.body("moon", time)),
+        weather=status and status.weather,
+        scan=_scan(commander.pending) if commander.pending else None,
+        tour=tuple(point(source.name, ephemeris.place(source, time)) for source in tour),
+        timers=_timers(observer),
+        decision=observer.decisions.view,
+        upcoming=tuple(
+            views.Slot(region=slot.region, start=slot.start, end=slot.end)
+            for slot in upcoming[:_MOST_SHOWN]
+            if slot.end > time and word in ("observing", "idle")
+        ),
+        pause=holds.closures.pause,
+        maintenance=tuple(holds.closures.maintenance),
+        opportunities=tuple(
+            views.OpportunityView(
+                id=each.id, by=each.by, source=each.source.name, due=each.due, expires=each.expires
+            )
+            for each in observer.requests.standing
+        ),
+        counters=log.counters,
+    )
+
+
+def _overdue(observer: Observer, time: float) -> int:
+    programme, measured_at = observer.programme, observer.decisions.measured_at
+    since = np.where(np.isinf(measured_at), observer.decisions.began_at or time, measured_at)
+    late = programme.planned & (time - since > programme.cadence_s)
+    late[[programme.index[name] for name in observer.disabled if name in programme.index]] = False
+    return int(late.sum())
+
+
+def _scan(pending: PendingCommand) -> views.ScanView:
+    return views.ScanView(
+        kind=pending.command.kind,
+        source=pending.source.name,
+        region=pending.region,
+        on_source=pending.on_source is not None,
+        expected_end=pending.expected_end,
+    )
+
+
+def _timers(observer: Observer) -> views.Timers:
+    calibration, settings = observer.calibration, observer.programme.settings
+    pointing, diode = (
+        time if math.isfinite(time) else None
+        for time in (calibration.pointing_expires(settings), calibration.diode_expires(settings))
+    )
+    return views.Timers(
+        pointing_source=calibration.pointing.source.name if calibration.pointing else None,
+        pointing_expires=pointing,
+        diode_expires=diode,
+        calibrators={
+            source.name: observer.decisions.measured_by_name.get(source.name)
+            for source in observer.programme.calibrators[:_MOST_SHOWN]
+        },
+    )

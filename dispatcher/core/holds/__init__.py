@@ -1,0 +1,1 @@
+"""May anything be commanded: weather, pause, maintenance, faults?"""

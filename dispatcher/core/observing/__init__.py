@@ -1,0 +1,1 @@
+"""Which scan is next, and is it lawful?"""

@@ -1,0 +1,26 @@
+"""What the event log says of a new source list."""
+
+from dispatcher.core.log import Log
+from dispatcher.core.programme import Programme
+from dispatcher.protocol.event_kinds import Kind
+
+_NAMED_AT_MOST = 20
+
+
+def announce(programme: Programme, left_out_before: set[str], log: Log) -> set[str]:
+    """Returns the sources that are left out. Each is named only when it first is."""
+    plan, schedule = programme.plan, programme.settings.schedule
+    log.note(
+        Kind.LIST_LOADED,
+        f"{len(plan.sources)} {'synthetic ' if programme.synthetic else ''}sources"
+        f" in {len(plan.regions)} {schedule.regions} regions, under {schedule.policy}",
+        list_id=programme.list_id,
+    )
+    log.alarm(Kind.RELOAD_FAILED, None)
+    left_out = {plan.sources[index].name: why for index, why in plan.unplanned.items()}
+    new = [name for name in left_out if name not in left_out_before]
+    for name in new[:_NAMED_AT_MOST]:
+        log.note(Kind.SOURCE_UNOBSERVABLE, f"{name} is left out: {left_out[name]}", name)
+    if more := len(new[_NAMED_AT_MOST:]):
+        log.note(Kind.SOURCE_UNOBSERVABLE, f"{more} more sources are left out")
+    return set(left_out)

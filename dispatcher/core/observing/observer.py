@@ -1,0 +1,277 @@
+"""Choosing the next scan, and giving credit for the last."""
+
+import math
+from dataclasses import dataclass, field
+
+from dispatcher.core.log import Log
+from dispatcher.core.moment import Moment
+from dispatcher.core.observing import opportunity
+from dispatcher.core.observing.backoff import Backoff, Backoffs
+from dispatcher.core.observing.calibration import Calibration, Pointing
+from dispatcher.core.observing.decisions import Decisions
+from dispatcher.core.observing.lawful import ScanCheck
+from dispatcher.core.observing.list_events import announce
+from dispatcher.core.observing.requests import Requests
+from dispatcher.core.observing.visit import OPPORTUNITY, OpenVisit
+from dispatcher.core.programme import Programme
+from dispatcher.core.request_handler import RefusalError
+from dispatcher.core.scans import Finished, FreeDish, NextScan
+from dispatcher.policy.interface import Decision
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import Disable, Enable, Observe, Request
+from dispatcher.settings.timing import ScanKind
+from dispatcher.sky.ephemeris import Position
+from dispatcher.sky.source import Source
+from dispatcher.text.iso import clock_time, iso
+from dispatcher.units import DAY, MINUTE
+
+_ATTEMPTS = 4  # decisions in a row that may come to nothing, before a short rest
+_SHORT_REST_S = MINUTE
+_LONGEST_REST_S = 15 * MINUTE
+_SKIPPED_FOR_S = 10 * MINUTE
+_LATE_TRIES = 5  # each brings a slow dish nearer, and is given twice the patience of the last
+
+
+@dataclass
+class Observer:
+    log: Log
+    programme: Programme
+    decisions: Decisions
+    requests: Requests
+    calibration: Calibration
+    backoffs: Backoffs
+    disabled: dict[str, str]
+    visit: OpenVisit | None
+    idle: str | None = None
+    """Why nothing is being observed, when nothing forbids it."""
+    rest_until: float = -math.inf
+    """While idle, when to look for work again."""
+    _retry_at: float = -math.inf
+    _unplanned: set[str] = field(default_factory=set)
+
+    def credit(self, finished: Finished, now: Moment) -> None:
+        """Credit a measurement, and move the visit on or back off."""
+        if (scan := finished.scan) and scan.is_measurement:
+            self.decisions.credit(scan.source, scan.end)
+            self.requests.credit(scan)
+        if finished.was_written_off:
+            return
+        if finished.result.outcome == "ok":
+            self._advance(finished)
+        elif finished.timed_out or finished.result.cause not in ("stowed", "manual", "aborted"):
+            self._back_off(finished, now)
+
+    def next_scan(self, dish: FreeDish, now: Moment, closes_at: float) -> NextScan | None:
+        """A target of opportunity, the rest of the tour, or a new region; or else a rest."""
+        if now.utc < self.rest_until or now.steady < self._retry_at:
+            return None
+        settings, tries = self.programme.settings, min(self.backoffs.streak, _LATE_TRIES - 1)
+        patience_s = settings.supervision.start_patience_s * 2**tries + now.slack_s
+        check = ScanCheck(settings, self.programme.mount, self.calibration, now, dish, patience_s)
+        for _ in range(_ATTEMPTS):
+            self._admit_opportunity(check)
+            if (visit := self.visit or self._open_visit(dish.position, now.utc)) is None:
+                return None
+            step = self._point if visit.pointing_sources else self._measure
+            if scan := step(visit, check):
+                return self._begin(scan._replace(region=visit.region), now, closes_at)
+        self._rest(now.utc, now.utc + _SHORT_REST_S, "no proposed visit could be started")
+        return None
+
+    def decide(self, position: Position, time: float) -> Decision | None:
+        self.backoffs.prune(time)
+        held = self.backoffs.held | dict.fromkeys(self.disabled, Backoff(math.inf))
+        diode_at = self.calibration.diode_at
+        return self.decisions.decide(position, time, held, self.backoffs.unfit, diode_at)
+
+    def held(self, why: str, *, is_commanded: bool) -> None:
+        """Nothing may be commanded for now. A visit waits for as long as its pointing holds."""
+        if not is_commanded and not self.calibration.pointing:
+            self._close_visit(why)
+        self.wake()
+
+    def wake(self) -> None:
+        """Something has changed that may give an idle dish work."""
+        self.rest_until = -math.inf
+
+    def available(self, name: str, kind: ScanKind, time: float) -> bool:
+        """Whether a source is neither disabled nor being backed off from."""
+        return self.backoffs.allows(name, kind, time) and name not in self.disabled
+
+    def listed_name(self, typed: str) -> str:
+        return source.name if (source := self.programme.find(typed)) else typed
+
+    def observe(self, request: Request, order: Observe, time: float) -> str:
+        source = self.requests.target(self.programme, order)
+        if by := self.disabled.get(source.name):
+            raise RefusalError(f"{source.name} was disabled by {by}; enable it first")
+        reply = self.requests.add(self.programme, request, order, source, time)
+        self.backoffs.forgive(source.name, self.log)
+        return reply
+
+    def cancel(self, what: str) -> str:
+        source = self.requests.cancel(what)
+        if self.visit:
+            self.visit.tour[:] = [other for other in self.visit.tour if other != source]
+        return f"The request for {source.name} is cancelled"
+
+    def disable(self, order: Disable, by: str) -> str:
+        name = self.requests.find_source(self.programme, order.source).name
+        self.disabled[name] = ": ".join(filter(None, (by, order.reason)))
+        return f"{name} is disabled" + (f": {order.reason}" if order.reason else "")
+
+    def enable(self, order: Enable) -> str:
+        name = self.requests.find_source(self.programme, order.source).name
+        self.disabled.pop(name, None)
+        self.backoffs.forgive(name, self.log)
+        return f"{name} is enabled"
+
+    def adopt(self, programme: Programme) -> None:
+        """Carry the open visit over to a new list."""
+        self.programme = programme
+        self._unplanned = announce(programme, self._unplanned, self.log)
+        self.decisions.adopt(programme)
+        self.wake()
+        requested = {each.source.name: each.source for each in self.requests.standing}
+
+        def current(name: str) -> Source | None:
+            return programme.listed(name) or requested.get(name)
+
+        for name in [n for n in self.backoffs.held | self.backoffs.unfit if not current(n)]:
+            self.backoffs.forgive(name, self.log)
+        if visit := self.visit:
+            for name in (source.name for source in visit.tour if not current(source.name)):
+                self.log.note(Kind.SOURCE_DROPPED, f"{name} has left the list, and the tour", name)
+            for queue in (visit.tour, visit.pointing_sources):
+                queue[:] = filter(None, [current(source.name) for source in queue])
+
+    def _advance(self, finished: Finished) -> None:
+        source, command, visit = finished.source, finished.command, self.visit
+        self.backoffs.succeed(source.name, command.kind, self.log)
+        end = min(finished.result.end, command.start_by + DAY)  # keep a wild date from the timers
+        if command.kind == "diode":
+            self.calibration.diode_at = end
+        elif command.kind == "pointing":
+            self.calibration.pointing = Pointing(source, end)
+            if visit:
+                visit.pointing_sources.clear()
+        else:
+            self.calibration.serve(source)
+            if visit:
+                visit.measured += 1
+                visit.drop(source.name)
+                if not visit.tour:
+                    self._close_visit()
+
+    def _back_off(self, finished: Finished, now: Moment) -> None:
+        name, kind, result = finished.source.name, finished.command.kind, finished.result
+        rules = self.programme.settings.supervision
+        self._retry_at = now.steady + self.backoffs.count_failure(finished.account, self.log)
+        if finished.timed_out or result.outcome == "failed" or result.cause == "unsafe":
+            self.backoffs.blame(name, kind, now.utc, rules, self.log)
+        elif result.cause == "late" and self.backoffs.streak >= _LATE_TRIES:
+            self.backoffs.hold(name, now.utc + rules.backoff_s, kind)
+        else:
+            return
+        if self.visit and kind != "pointing":
+            self.visit.drop(name)
+            self.visit.skipped.append(name)
+
+    def _open_visit(self, position: Position, time: float) -> OpenVisit | None:
+        if (decision := self.decide(position, time)) is None:
+            self._rest(time, time + _SHORT_REST_S, "the policy has failed")
+        elif (chosen := decision.visit) is None:
+            self._rest(time, decision.idle_until, "nothing that is due can be observed")
+        else:
+            sources = self.programme.sources
+            pointers = [sources[index] for index in (chosen.pointing, *chosen.stand_ins[:1])]
+            tour = [sources[index] for index in chosen.tour]
+            self.visit = OpenVisit(chosen.region, pointers, chosen.wrap_az_deg, tour)
+            second = f"; runner-up {decision.scores[1].region}" if decision.scores[1:] else ""
+            self.decisions.announce(
+                Kind.REGION_START,
+                f"Region {chosen.region}: {len(tour)} to measure, pointing on"
+                f" {pointers[0].name} (chosen by {decision.rule}{second})",
+            )
+        return self.visit
+
+    def _close_visit(self, why: str | None = None) -> None:
+        visit, self.visit = self.visit, None
+        if visit:
+            self.log.note(
+                Kind.REGION_DONE,
+                f"{visit} ({why})" if why else str(visit),
+                region=visit.region,
+                measured=visit.measured,
+                left=len(visit.tour) + len(visit.skipped),
+            )
+
+    def _point(self, visit: OpenVisit, check: ScanCheck) -> NextScan | None:
+        time, why = check.now.utc, "there is nothing left to measure"
+        while visit.pointing_sources and visit.tour:
+            source = visit.pointing_sources[0]
+            usable = self.available(source.name, "pointing", time)
+            scan = check.point(source, visit.wrap_az_deg) if usable else "disabled or failing"
+            if isinstance(scan, NextScan):
+                return scan
+            why = f"{visit.pointing_sources.pop(0).name} is {scan}"
+            self.backoffs.hold(source.name, time + _SHORT_REST_S, "pointing")
+        self._close_visit(why)
+        return None
+
+    def _measure(self, visit: OpenVisit, check: ScanCheck) -> NextScan | None:
+        time = check.now.utc
+        while visit.tour and self.calibration.pointing_expires(check.settings) > time:
+            source = visit.tour[0]
+            usable = self.available(source.name, "flux", time)
+            scan = check.measure(source) if usable else "disabled or failing"
+            if isinstance(scan, NextScan):
+                return scan
+            visit.skipped.append(visit.tour.pop(0).name)
+            self.backoffs.hold(source.name, time + _SKIPPED_FOR_S)
+            self.log.note(Kind.SOURCE_SKIPPED, f"Skipped {source.name}: {scan}", source.name)
+        self._close_visit("the pointing no longer holds" if visit.tour else None)
+        return None
+
+    def _admit_opportunity(self, check: ScanCheck) -> None:
+        """Put the first reachable target of opportunity next: in this visit, or in its own."""
+        visit, time = self.visit, check.now.utc
+        if visit and visit.region == OPPORTUNITY and visit.tour:
+            return
+        for request in self.requests.standing:
+            target = request.source
+            if request.due > time or not self.available(target.name, "flux", time):
+                continue
+            if visit and not visit.pointing_sources and isinstance(check.measure(target), NextScan):
+                visit.drop(target.name)
+                visit.tour.insert(0, target)
+                return
+            if own := opportunity.visit_for(
+                target, self.programme, check, lambda s: self.available(s.name, "pointing", time)
+            ):
+                self._close_visit("a target of opportunity comes first")
+                self.visit = own
+                message = f"Target of opportunity {target.name}, for {request.by}:"
+                message += f" pointing on {own.pointing_sources[0].name}"
+                self.log.note(Kind.REGION_START, message, target.name, region=own.region)
+                return
+
+    def _begin(self, scan: NextScan, now: Moment, closes_at: float) -> NextScan | None:
+        """Keep the scan out of the next maintenance window, or else wait for that."""
+        start_by = min(scan.start_by, closes_at - scan.duration_s)
+        if scan.start + now.slack_s >= start_by and start_by != scan.start_by:
+            self._close_visit("maintenance is about to begin")
+            self._rest(now.utc, closes_at, "the next scan would run into maintenance")
+            return None
+        if scan.kind == "pointing":
+            self.calibration.pointing = None  # however this one ends, the last no longer holds
+        self.idle = None
+        return scan._replace(start_by=start_by)
+
+    def _rest(self, time: float, until: float | None, why: str) -> None:
+        due = (max(request.due, time + _SHORT_REST_S) for request in self.requests.standing)
+        self.rest_until = max(min(until or math.inf, time + _LONGEST_REST_S, *due), time + 1)
+        was_idle = self.idle
+        self.idle = f"Idle until {clock_time(until) if until else 'something changes'}: {why}"
+        if not was_idle:
+            self.log.note(Kind.IDLE_BEGIN, self.idle, until=until and iso(until))

@@ -1,0 +1,32 @@
+"""A visit in progress: one pointing, and the flux scans that it serves."""
+
+from dataclasses import dataclass, field
+
+from dispatcher.sky.source import Source
+
+OPPORTUNITY = "opportunity"
+"""Stands for the region, in a visit made for a target of opportunity."""
+
+
+def title(region: str) -> str:
+    return "Target of opportunity" if region == OPPORTUNITY else f"Region {region}"
+
+
+@dataclass
+class OpenVisit:
+    region: str
+    pointing_sources: list[Source]
+    """The first is to be pointed on next, and the rest stand in. Empty once that is done."""
+    wrap_az_deg: float
+    tour: list[Source]
+    """Still to be measured."""
+    measured: int = 0
+    skipped: list[str] = field(default_factory=list)
+
+    def drop(self, name: str) -> None:
+        self.tour[:] = [source for source in self.tour if source.name != name]
+
+    def __str__(self) -> str:
+        left = len(self.tour) + len(self.skipped)
+        done = f"{title(self.region)}: {self.measured} measured"
+        return f"{done}, {left} left for later" if left else done

@@ -1,3 +1,0 @@
-from dispatcher.report.time_use import TimeUse as Ledger
-
-__all__ = ["Ledger"]
