@@ -27,12 +27,11 @@ def init(
     directory = directory.absolute()
     command = [sys.executable, "-I", "-m", "dispatcher"]
     files = [*site_files.settings_files(), *site_files.systemd_files(command, directory)]
-    written = {name: site_files.write_new(directory / name, text) for name, text in files}
-    for name, is_new in written.items():
+    for name, text in files:
+        is_new = site_files.write_new(directory / name, text)
         print(f"{'wrote' if is_new else 'kept '} {directory / name}", file=sys.stderr)
-    for warning in site_files.hidden_from_units(
-        directory, *{Path(sys.prefix), Path(sys.base_prefix)}
-    ):
+    needed = {directory, Path(sys.prefix), Path(sys.base_prefix)}
+    for warning in site_files.hidden_from_units(*sorted(needed)):
         print(warning, file=sys.stderr)
     print(
         f"Next, put the source list at {directory / 'sources.csv'}, and run:\n"

@@ -6,6 +6,7 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from dispatcher.errors import DispatcherError
@@ -62,6 +63,7 @@ def _list(catalog: Catalog) -> Verdict:
 
 
 def _state(directory: Path) -> Verdict:
+    history = "no history yet"
     try:
         nearest = next(path for path in (directory, *directory.absolute().parents) if path.exists())
         if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
@@ -69,7 +71,9 @@ def _state(directory: Path) -> Verdict:
         if stray := _owned_by_another(directory):
             cure = f"chown -R --reference={directory} {directory}"
             return Verdict("FAIL", "state", f"{stray} has another owner than its directory", cure)
-        history = _history(directory)
+        with suppress(NoHistoryError), Archive(directory) as archive:
+            archive.check()
+            history = "the database is sound"
     except OSError as error:
         cure = "run this with sudo, or set state.directory to a directory of your own"
         return Verdict("FAIL", "state", str(error), cure)
@@ -89,15 +93,6 @@ def _owned_by_another(directory: Path) -> Path | None:
         return None
     written = (*directory.glob("dispatcher.sqlite*"), *directory.glob("lock"))
     return next((path for path in written if path.stat().st_uid != owner), None)
-
-
-def _history(directory: Path) -> str:
-    try:
-        with Archive(directory) as archive:
-            archive.check()
-    except NoHistoryError:
-        return "no history yet"
-    return "the database is sound"
 
 
 def _clock(settings: Settings, heard: Heard) -> Verdict:

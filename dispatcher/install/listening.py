@@ -101,12 +101,9 @@ def _controller(settings: Settings, heard: Heard, synthetic: bool) -> Verdict:
         return Verdict("FAIL", "controller", found, "set catalog.path to a real list")
     if status.state == "fault":
         return Verdict("FAIL", "controller", found, "clear the fault at the control system")
-    age_s = status.time - status.weather.time if status.weather else None
-    if age_s is None or age_s > settings.weather.stale_s:
-        found = (
-            "it has no wind reading" if age_s is None else f"its wind reading is {span(age_s)} old"
-        )
-        return Verdict(
-            "FAIL", "controller", found, "restore the weather station's feed to the bridge"
-        )
+    cure = "restore the weather station's feed to the bridge"
+    if status.weather is None:
+        return Verdict("FAIL", "controller", "it has no wind reading", cure)
+    if (age_s := status.time - status.weather.time) > settings.weather.stale_s:
+        return Verdict("FAIL", "controller", f"its wind reading is {span(age_s)} old", cure)
     return Verdict("ok", "controller", found)
