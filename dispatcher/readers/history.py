@@ -9,7 +9,7 @@ from dispatcher.protocol.scan import COLUMNS, Scan
 from dispatcher.readers.files import Limits
 from dispatcher.readers.findings import reading
 from dispatcher.readers.tables.read import read_table
-from dispatcher.readers.tables.table import Column, HeaderTest, Table, has_headings, one_of
+from dispatcher.readers.tables.table import Column, Table, one_of
 from dispatcher.readers.tables.time_column import DATE, OTHER_TIME, TIME, read_times, time_heading
 from dispatcher.settings.timing import ScanKind
 from dispatcher.text.names import parse_name
@@ -23,14 +23,8 @@ LIMITS = Limits(megabytes=400, rows=4_000_000, cells=30_000_000)
 _SOURCE = ("source(name|id)?", "(target|object|src)(name)?", "name")
 _START = time_heading("(?:scan)?start(?:ed)?|begin")
 _END = time_heading("(?:scan)?end(?:ed)?|stop|finish(?:ed)?")
-_ANY_TIME = (
-    _START,
-    time_heading("(?:last)?(?:observed|measured|obs)"),
-    TIME,
-    OTHER_TIME,
-    DATE,
-    _END,
-)
+_OBSERVED = time_heading("(?:last)?(?:observed|measured|obs)")
+_ANY_TIME = (_START, _OBSERVED, TIME, OTHER_TIME, DATE, _END)
 _KINDS: dict[str, ScanKind] = {"flux": "flux", "pointing": "pointing", "diode": "diode"}
 _OUTCOMES: dict[str, Literal["ok", "interrupted", "failed"]] = {
     **dict.fromkeys(("ok", "good", "done", "success", "completed", "true", "yes"), "ok"),
@@ -41,11 +35,8 @@ _OUTCOMES: dict[str, Literal["ok", "interrupted", "failed"]] = {
 
 def read_scan_log(path: Path) -> list[Scan]:
     """The scans of a log that has our own columns, in time order."""
-
-    def is_header(columns: Sequence[Column]) -> bool:
-        return has_headings(columns, _START, _END, "kind", "source", "outcome")
-
-    return _read(path, is_header, f"the columns of a scan log, {','.join(COLUMNS)}")
+    headings = (_START, _END, "kind", "source", "outcome")
+    return _read(path, headings, f"the columns of a scan log, {','.join(COLUMNS)}")
 
 
 def read_history(path: Path) -> list[Scan]:
@@ -53,16 +44,13 @@ def read_history(path: Path) -> list[Scan]:
 
     A source and a time are enough for a row, which then counts as a good flux scan.
     """
-
-    def is_header(columns: Sequence[Column]) -> bool:
-        return has_headings(columns, "|".join(_SOURCE), "|".join(_ANY_TIME))
-
-    return _read(path, is_header, "a source and a time, such as source,time_utc")
+    headings = ("|".join(_SOURCE), "|".join(_ANY_TIME))
+    return _read(path, headings, "a source and a time, such as source,time_utc")
 
 
-def _read(path: Path, is_header: HeaderTest, wanted: str) -> list[Scan]:
+def _read(path: Path, headings: Sequence[str], wanted: str) -> list[Scan]:
     with reading(path) as findings:
-        scans = _scans(read_table(path, is_header, wanted, LIMITS, findings))
+        scans = _scans(read_table(path, headings, wanted, LIMITS, findings))
     findings.log_notes(path)
     return sorted(scans, key=lambda scan: scan.start)
 

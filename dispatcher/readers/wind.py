@@ -1,7 +1,6 @@
 """Recorded wind, for the simulated dish."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from dispatcher.errors import InputError
 from dispatcher.readers.files import Limits
 from dispatcher.readers.findings import reading
 from dispatcher.readers.tables.read import read_table
-from dispatcher.readers.tables.table import Column, Table, has_headings, heading_key
+from dispatcher.readers.tables.table import Table, heading_key
 from dispatcher.readers.tables.time_column import DATE, OTHER_TIME, TIME, read_times
 from dispatcher.text.numbers import is_blank, parse_number, split_unit
 
@@ -42,16 +41,12 @@ def read_wind(path: Path) -> list[WindReading]:
     """The file's readings, in time order. Whatever had to be assumed is logged as a warning."""
     with reading(path) as findings:
         wanted = "a time and a wind speed, such as time_utc,wind_mps"
-        table = read_table(path, _is_header, wanted, LIMITS, findings)
+        table = read_table(path, ("|".join(_TIMES), _WIND), wanted, LIMITS, findings)
         if not table.lines and not findings.problems:
             raise InputError("it has no readings")
         readings = _readings(table)
     findings.log_notes(path)
     return readings
-
-
-def _is_header(columns: Sequence[Column]) -> bool:
-    return has_headings(columns, "|".join(_TIMES), _WIND)
 
 
 def _readings(table: Table) -> list[WindReading]:

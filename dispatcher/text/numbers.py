@@ -4,23 +4,8 @@ import math
 import re
 import unicodedata
 
-_BLANKS = {
-    "",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    "?",
-    "...",
-    "…",
-    "nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "null",
-    "none",
-}
+_BLANK_MARKS = {"", "-", "--", "---", "–", "—", "?", "...", "…"}
+_BLANKS = _BLANK_MARKS | {"nan", "na", "n/a", "#n/a", "null", "none"}
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-"))
 DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")

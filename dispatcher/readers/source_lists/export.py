@@ -2,22 +2,14 @@
 
 import csv
 from collections.abc import Iterable
+from dataclasses import fields
 from typing import TextIO
 
 from dispatcher.readers.tables.table import is_comment
 from dispatcher.sky.source import Source
 from dispatcher.text.cells import escape
 
-COLUMNS = (
-    "name",
-    "ra_deg",
-    "dec_deg",
-    "flux_jy",
-    "role",
-    "cadence_days",
-    "priority",
-    "pointing_ok",
-)
+COLUMNS = tuple(field.name for field in fields(Source))
 
 
 def write_sources(file: TextIO, sources: Iterable[Source]) -> None:
@@ -32,18 +24,14 @@ def write_sources(file: TextIO, sources: Iterable[Source]) -> None:
 def _cells(source: Source) -> tuple[str, ...]:
     return (
         escape(source.name),
-        _degrees(round(source.ra_deg, 7) % 360),
-        _degrees(source.dec_deg),
+        f"{round(source.ra_deg, 7) % 360:z.7f}",
+        f"{source.dec_deg:z.7f}",
         _number(source.flux_jy),
         source.role,
         _number(source.cadence_days),
         _number(source.priority),
         "true" if source.pointing_ok else "false",
     )
-
-
-def _degrees(angle_deg: float) -> str:
-    return f"{angle_deg:z.7f}"
 
 
 def _number(value: float | None) -> str:

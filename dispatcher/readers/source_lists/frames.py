@@ -13,14 +13,8 @@ import numpy as np
 ICRS = "icrs"
 GALACTIC = "galactic"
 
-_NAMED = {
-    "icrs": ICRS,
-    "icrf": ICRS,
-    "fk5": ICRS,
-    "fk4": "B1950",
-    "gal": GALACTIC,
-    "galactic": GALACTIC,
-}
+_NAMED = dict.fromkeys(("icrs", "icrf", "fk5"), ICRS)
+_NAMED |= {"fk4": "B1950", "gal": GALACTIC, "galactic": GALACTIC}
 _EQUINOX = re.compile(r"(?:fk[45])?([bj]?)((?:18|19|20)\d\d(?:\.\d*)?)")
 _MENTION = re.compile(
     r"(?<![a-z0-9])(?:[bj] ?(?:19[05]0|2000)(?![\d+-])|icr[sf]|fk[45]|1950\.0)|\(1950\)"

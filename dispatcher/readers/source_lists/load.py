@@ -69,12 +69,6 @@ def _note_calibrators(sources: tuple[Source, ...], settings: Settings, findings:
         return
     own = [source.name for source in observed[: len(sources)] if source.is_calibrator]
     added = [source.name for source in observed[len(sources) :]]
-    ways = [
-        f"{verb} {listed(names)}"
-        for verb, names in (("adds", added), ("uses the list's", own))
-        if names
-    ]
-    findings.note(
-        "the list marks no calibrator, so observing takes the standard ones: it "
-        + "; it ".join(ways)
-    )
+    ways = {"adds": added, "uses the list's": own}
+    done = "; it ".join(f"{verb} {listed(names)}" for verb, names in ways.items() if names)
+    findings.note(f"the list marks no calibrator, so observing takes the standard ones: it {done}")

@@ -8,10 +8,7 @@ from dispatcher.settings.source_list import CatalogSettings
 from dispatcher.text.names import name_key, parse_name
 
 _PLAINLY_NAMES = ("name", "(source|src|object|obj|target)name", "source|object|target|mainid")
-_PERHAPS_NAMES = (
-    ".*names?|designation|identifier",
-    "(source|src|object|obj|target)?id|src|sources",
-)
+_PERHAPS_NAMES = (".*names?|designation|identifier", "(source|src|obj(ect)?|target)?id|src|sources")
 
 
 def read_names(

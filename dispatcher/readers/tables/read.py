@@ -1,5 +1,6 @@
 """A table from a file that is either a workbook or text."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -7,15 +8,19 @@ from dispatcher.errors import InputError
 from dispatcher.readers.files import ZIP_MAGIC, Limits, decode, read_bytes
 from dispatcher.readers.findings import Findings
 from dispatcher.readers.tables.delimited import read_text_table
-from dispatcher.readers.tables.table import HeaderTest, Table, is_comment
+from dispatcher.readers.tables.table import Column, Table, is_comment
 from dispatcher.readers.tables.workbook import read_workbook
 from dispatcher.text.plain import quoted
 
 
 def read_table(
-    path: Path, is_header: HeaderTest, wanted: str, limits: Limits, findings: Findings
+    path: Path, headings: Sequence[str], wanted: str, limits: Limits, findings: Findings
 ) -> Table:
-    """The table under the header that ``is_header`` accepts; ``wanted`` describes that header."""
+    """The table under a header with all these patterns of keys, which ``wanted`` puts in words."""
+
+    def is_header(columns: Sequence[Column]) -> bool:
+        return all(any(re.fullmatch(p, column.key) for column in columns) for p in headings)
+
     data = read_bytes(path, limits)
     if data.startswith(ZIP_MAGIC):
         table, lines = read_workbook(data, is_header, limits, findings), []

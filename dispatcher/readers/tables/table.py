@@ -52,11 +52,6 @@ HeaderTest = Callable[[Sequence[Column]], bool]
 """Whether columns, which may have no cells yet, are those of the table that is looked for."""
 
 
-def has_headings(columns: Sequence[Column], *patterns: str) -> bool:
-    """Whether each pattern matches some column's key."""
-    return all(any(re.fullmatch(p, column.key) for column in columns) for p in patterns)
-
-
 @dataclass
 class Table:
     """``lines`` numbers the rows as the user's editor does.

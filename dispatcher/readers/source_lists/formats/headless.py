@@ -50,7 +50,5 @@ def _records(body: Sequence[tuple[int, str]], findings: Findings) -> Iterator[Re
             name, rest = before[1], before[2]
         stated = frames_mentioned(re.sub(r"^\W*(1950|2000)\b", r"(\1)", rest))
         frame = " ".join(sorted(stated))
-        yield (
-            line,
-            {"name": name.strip('"'), "ra": match["ra"], "dec": match["dec"], "frame": frame},
-        )
+        name = name.strip('"')
+        yield line, {"name": name, "ra": match["ra"], "dec": match["dec"], "frame": frame}

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from dispatcher.readers.files import Limits
 from dispatcher.readers.findings import Findings
 from dispatcher.readers.source_lists.fluxes import OBSERVING_GHZ
-from dispatcher.readers.source_lists.formats.records import Record, tabulate
+from dispatcher.readers.source_lists.formats.records import tabulate
 from dispatcher.readers.source_lists.frames import frame_named
 from dispatcher.readers.tables.assemble import tidy
 from dispatcher.readers.tables.table import Table, is_comment
@@ -25,16 +25,14 @@ def recognises(start: str) -> bool:
 def read(lines: Sequence[str], limits: Limits, findings: Findings) -> Table:
     limits.check_shape(sum(map(bool, map(_TARGET.match, lines))))
     findings.note(f"read as a katpoint catalogue, with flux models taken at {OBSERVING_GHZ:g} GHz")
-    return tabulate(_records(lines, findings), limits, findings)
-
-
-def _records(lines: Sequence[str], findings: Findings) -> Iterator[Record]:
+    records = []
     for line, text in enumerate(lines, 1):
         if text.strip(" \t,") and not is_comment(text):
             try:
-                yield line, _target(text)
+                records.append((line, _target(text)))
             except ValueError as error:
                 findings.problem(str(error), line)
+    return tabulate(records, limits, findings)
 
 
 def _target(text: str) -> dict[str, str]:
