@@ -10,6 +10,7 @@ from dispatcher.errors import InputError
 
 commands = typer.Typer()
 
+PlanDir = Annotated[Path | None, typer.Option(metavar="D", help="Keep the plan here, for reuse.")]
 _LAST_TIME = 4102444800.0  # the year 2100, as far as the Sun's ephemeris is good
 
 
@@ -34,9 +35,7 @@ def simulate(
         bool, typer.Option("--no-avoidance", help="Ignore the Sun and the Moon.")
     ] = False,
     config: Config = None,
-    state_dir: Annotated[
-        Path | None, typer.Option(metavar="D", help="Keep the plan here, for the next run.")
-    ] = None,
+    state_dir: PlanDir = None,
 ) -> None:
     """Observe in virtual time, and print a summary."""
     from dispatcher.simulation.trial import run_trial
@@ -75,9 +74,7 @@ def plan(
         Path | None, typer.Option(metavar="F", help="Also write a page, with plots.")
     ] = None,
     config: Config = None,
-    state_dir: Annotated[
-        Path | None, typer.Option(metavar="D", help="Keep the plan here, for the next run.")
-    ] = None,
+    state_dir: PlanDir = None,
 ) -> None:
     """Show a list's tours, and if it fits its cadence."""
     from dispatcher.readers.source_lists.load import load_sources

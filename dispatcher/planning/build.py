@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from dispatcher.planning.compiled import Flags
 from dispatcher.planning.fitted import fitted_groups
 from dispatcher.planning.grouping import cell_groups, fold_unfit, most_members, split
 from dispatcher.planning.plan import Plan, Region
@@ -56,7 +56,8 @@ class _Planner:
         self.rules = PointingRules(sources, settings)
         self.dish = Dish.of(settings, MARGIN_DEG)
         self.field = field_of(sources, settings)
-        self.usable = _observable(sources, settings)
+        is_up = partial(ever_observable, settings.mount, settings.site.latitude_deg)
+        self.usable = np.array([is_up(s.dec_deg, settings.timing.flux_s) for s in sources], bool)
         # In a crowded sky a slew is nearly all settling time, so the order matters less.
         self.effort = float(np.clip((_CROWDED / max(len(sources), 1)) ** 2, 0.2, 1.0))
         self.unplanned = dict.fromkeys(np.flatnonzero(~self.usable).tolist(), NEVER_UP)
@@ -75,8 +76,12 @@ class _Planner:
         """A group as one region if it can be, or else split until its pieces can."""
         members = group.members
         choices = self.rules.choices(group, self.usable) if self.rules.is_compact(members) else ()
-        if len(members) == 1:
-            yield from self._lone_region(group, choices)
+        if len(members) == 1:  # it cannot be split, so each pointing source is tried in turn
+            tries = (self._toured(group, choices[first:]) for first in range(len(choices)))
+            if toured := next(filter(None, tries), None):
+                yield toured
+            else:
+                self.unplanned[int(members[0])] = NEVER_LONG_ENOUGH if choices else NO_POINTING
             return
         toured = self._toured(group, choices) if choices else None
         if toured and toured[1].open_minutes >= _SHORTEST_WINDOW_MINUTES:
@@ -84,16 +89,6 @@ class _Planner:
             return
         for piece in split(group, self.rules.vectors):
             yield from self.regions(piece)
-
-    def _lone_region(
-        self, group: Group, choices: tuple[int, ...]
-    ) -> Iterator[tuple[Region, Timetable]]:
-        """One source cannot be split, so each pointing source is tried in turn."""
-        for first in range(len(choices)):
-            if toured := self._toured(group, choices[first:]):
-                yield toured
-                return
-        self.unplanned[int(group.members[0])] = NEVER_LONG_ENOUGH if choices else NO_POINTING
 
     def _toured(self, group: Group, choices: tuple[int, ...]) -> tuple[Region, Timetable] | None:
         region = Region(self._name(group), tuple(group.members.tolist()), choices)
@@ -111,14 +106,6 @@ class _Planner:
         ra_deg, dec_deg = lon_lat_deg(self.rules.vectors[group.members].mean(axis=0))
         hours, minutes = divmod(round(float(ra_deg) * 4) % MINUTES, 60)
         return f"R{hours:02}{minutes:02}{round(float(dec_deg)):+03}"
-
-
-def _observable(sources: Sequence[Source], settings: Settings) -> Flags:
-    mount, latitude_deg = settings.mount, settings.site.latitude_deg
-    scan_s = settings.timing.flux_s
-    return np.array(
-        [ever_observable(mount, latitude_deg, s.dec_deg, scan_s) for s in sources], bool
-    )
 
 
 def _named_apart(regions: list[Region]) -> tuple[Region, ...]:

@@ -56,8 +56,6 @@ def fold_unfit(groups: list[Group], rules: PointingRules, usable: Flags, most: i
     """
     hosts = [group for group in groups if _can_point(group, rules)]
     unpointed = [group for group in groups if not _can_point(group, rules)]
-    if not unpointed:
-        return groups
     pointings = np.array(
         [(rules.choices(host, usable) or host.members)[0] for host in hosts], dtype=np.int64
     )

@@ -78,12 +78,9 @@ class PointingRules:
 
     def _outsiders(self, members: Ints, allowed: Flags) -> Ints:
         """The best few sources outside a group that could serve all of it."""
-        near = allowed & (self.vectors @ self.vectors[members[0]] >= self._cos_radius)
+        cosines = self.vectors @ self.vectors[members[0]]
+        near = allowed & (cosines >= np.cos(np.radians(self.radius_deg)))
         near[members] = False
         candidates = np.flatnonzero(near)
         candidates = candidates[self.serves(candidates, members).all(axis=1)]
         return self.ranked(candidates, members)[:_OUTSIDERS]
-
-    @property
-    def _cos_radius(self) -> float:
-        return float(np.cos(np.radians(self.radius_deg)))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.planning.compiled import Ints, Records, compiled
+from dispatcher.planning.compiled import Flags, Ints, Records, compiled
 from dispatcher.planning.tours import AFRESH, FROM_NEIGHBOUR, best_order
 from dispatcher.planning.track import Dish, Outset, locate, stays_within, walk
 from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
@@ -66,27 +66,20 @@ def make_timetable(
     orders = _orders(dish, field, outset, effort_share, seed)
     entries = np.zeros(MINUTES, ENTRY)
     _fill(dish, field, orders, outset, entries)
-    (opens,) = np.nonzero(entries["wraps"])
-    if not len(opens):
+    minutes, is_open = np.arange(MINUTES), entries["wraps"] > 0
+    if not is_open.any():
         return None
-    minutes = np.arange(MINUTES)
-    following = np.searchsorted(opens, minutes)
-    after, before = opens[following % len(opens)], opens[following - 1]
-    wait = (after - minutes) % MINUTES
-    entries = entries[np.where(wait <= (minutes - before) % MINUTES, after, before)]
-    entries["wait"] = wait
-    entries["left"] = np.where(wait, -((minutes - before) % MINUTES), _minutes_left(wait))
+    wait, since = _minutes_until(is_open), _minutes_until(is_open[::-1])[::-1]
+    entries = entries[(minutes + np.where(wait <= since, wait, -since)) % MINUTES]
+    entries["wait"], entries["left"] = wait, np.where(wait, -since, _minutes_until(~is_open))
     return Timetable(orders, entries)
 
 
-def _minutes_left(wait: Ints) -> Ints:
-    """From each minute to the next in which no tour can start."""
-    (shut,) = np.nonzero(wait)
-    if not len(shut):
-        return np.full(MINUTES, MINUTES)
-    minutes = np.arange(MINUTES)
-    left: Ints = (shut[np.searchsorted(shut, minutes) % len(shut)] - minutes) % MINUTES
-    return left
+def _minutes_until(flags: Flags) -> Ints:
+    """From each minute to the next that is flagged, which may be itself; a day if none is."""
+    minutes, flagged = np.arange(MINUTES), np.flatnonzero(np.tile(flags, 2))
+    following = np.append(flagged, 2 * MINUTES)[np.searchsorted(flagged, minutes)]
+    return np.asarray(np.minimum(following - minutes, MINUTES))
 
 
 def _orders(dish: Dish, field: Floats, outset: Outset, effort_share: float, seed: int) -> Ints:

@@ -1,13 +1,10 @@
 """A list's regions and tours, as lines of text and as a page."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from rich.console import Console
-from rich.progress import Progress
 
 from dispatcher.errors import InputError
 from dispatcher.planning.cache import cached_plan
@@ -20,6 +17,7 @@ from dispatcher.report.figure import data_address
 from dispatcher.report.page import as_csv, render
 from dispatcher.report.time_use import TimeUse
 from dispatcher.settings import Settings
+from dispatcher.simulation.trial import progress_bar
 from dispatcher.sky.source import Source
 from dispatcher.text.cells import escape
 from dispatcher.text.plain import counted, printable
@@ -53,11 +51,11 @@ class PlanReport:
 
 
 def plan_report(catalog: Catalog, settings: Settings, cache: Path | None) -> PlanReport:
-    with _progress("Planning") as progress:
+    with progress_bar("Planning") as progress:
         plan = cached_plan(catalog.sources, settings, cache, progress)
     if not plan.regions:
         raise InputError(f"no source of {settings.catalog.path} can be observed from this site")
-    with _progress("Simulating") as progress:
+    with progress_bar("Simulating") as progress:
         feasibility = assess(plan, settings, progress)
     return PlanReport(plan, [_tour(plan, index) for index in range(len(plan.regions))], feasibility)
 
@@ -107,11 +105,3 @@ def _tour(plan: Plan, index: int) -> Tour:
     path = [plan.sources[i] for i in plan.tour(index, (minute + 0.5) * 360 / MINUTES)]
     duration_s = float(entries["duration_s"][minute])
     return Tour(region.name, len(region.members), path, duration_s, int(is_open.sum()) * MINUTE_S)
-
-
-@contextmanager
-def _progress(what: str) -> Iterator[Callable[[int, int], None]]:
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bars:
-        task = bars.add_task(what, total=None)
-        yield lambda done, total: bars.update(task, completed=done, total=total)

@@ -1,6 +1,7 @@
 """A simulated run in a few figures."""
 
 from collections import Counter, defaultdict
+from itertools import compress
 
 import numpy as np
 
@@ -38,10 +39,7 @@ class Summary:
             self._stopped_since = None
 
     def lines(self) -> list[tuple[str, str]]:
-        programme = self._programme
-        planned = [
-            s for s, is_in in zip(programme.sources, programme.planned, strict=True) if is_in
-        ]
+        planned = list(compress(self._programme.sources, self._programme.planned))
         targets = [self._measured[source.name] for source in planned if not source.is_calibrator]
         calibrators = [self._measured[source.name] for source in planned if source.is_calibrator]
         measured = sum(map(bool, targets + calibrators))
