@@ -113,8 +113,7 @@ def _choose(
     chosen, least_wait_s, least_s = -1, np.inf, np.inf
     best = Estimate(0.0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, dish)
     for region in range(len(work.regions)):
-        for term in range(len(TERMS)):
-            terms_s[region, term] = np.inf
+        terms_s[region, :] = np.inf
         if shut_for_s(work, region, dish.time_s) > least_wait_s + _LONG_SLEW_S:
             continue
         visit = estimate_visit(work, last_s, region, dish, 0)

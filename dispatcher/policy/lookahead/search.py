@@ -11,7 +11,7 @@ import numpy as np
 from dispatcher.planning.compiled import Ints, allocating, compiled, inner
 from dispatcher.planning.moves import below, copy_run, tolerance
 from dispatcher.policy.lookahead.cost import Totals, add_visit, closing_s, opening_totals
-from dispatcher.policy.shared.estimate import shut_for_s
+from dispatcher.policy.shared.estimate import initial_state, shut_for_s
 from dispatcher.policy.shared.workload import Workload
 from dispatcher.policy.south_first import MOST_VISITS
 from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
@@ -65,9 +65,7 @@ def anneal(work: Workload, start: Ints, moves: int, hot_s: float, seed: int) -> 
 @allocating
 def _new_trace(work: Workload) -> Trace:
     steps, groups = MOST_VISITS + 1, len(work.groups)
-    trace = Trace(np.empty((steps, _TOTALS)), np.empty((steps, groups)), np.empty(groups))
-    for group in range(groups):
-        trace.scratch_s[group] = work.groups[group].since_s
+    trace = Trace(np.empty((steps, _TOTALS)), np.empty((steps, groups)), initial_state(work)[0])
     _save(trace, 0, opening_totals(work))
     return trace
 

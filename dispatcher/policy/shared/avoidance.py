@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from dispatcher.planning.compiled import Flags, Ints, Records, compiled
+from dispatcher.planning.compiled import Flags, Ints, Records
 from dispatcher.sky.almanac import BODIES, Body
 from dispatcher.sky.geometry import Floats, unit_vectors
 from dispatcher.sky.mount import Mount
@@ -27,12 +27,13 @@ class SunAndMoon:
         """The share of each group that is clear in each slot, from the present one on."""
         day, first = divmod(int(now // SLOT_S), _SLOTS_A_DAY)
         days = range(day, day + (first + slots - 1) // _SLOTS_A_DAY + 1)
-        covered = np.zeros((len(groups), len(days) * _SLOTS_A_DAY))
+        covered = np.zeros((len(groups), len(days), _SLOTS_A_DAY))
         for number, each in enumerate(days):
             sources, flags, _ = self._day(each)
-            _count(group_of[sources], flags, number * _SLOTS_A_DAY, covered)
-        shares: Floats = 1 - covered[:, first : first + slots] / groups["size"][:, None]
-        return shares
+            grouped = group_of[sources] >= 0
+            np.add.at(covered[:, number], group_of[sources[grouped]], flags[grouped])
+        shares: Floats = 1 - np.hstack(list(covered.swapaxes(0, 1))) / groups["size"][:, None]
+        return shares[:, first : first + slots].copy()
 
     def leaving_sun(self, now: float) -> Flags:
         """The sources that the Sun is leaving, or left within the last few days."""
@@ -59,11 +60,3 @@ class SunAndMoon:
         ra_deg, dec_deg = np.transpose([ephemeris.body(body, time) for time in times])
         moved_ra_deg, moved_dec_deg = ephemeris.places(ra_deg, dec_deg, day * DAY)
         return unit_vectors(2 * ra_deg - moved_ra_deg, 2 * dec_deg - moved_dec_deg)
-
-
-@compiled
-def _count(groups: Ints, flags: Flags, first: int, covered: Floats) -> None:
-    for row in range(len(groups)):
-        if groups[row] >= 0:
-            for slot in range(flags.shape[1]):
-                covered[groups[row], first + slot] += flags[row, slot]

@@ -68,19 +68,7 @@ class VisitMaker:
         pointings = self._pointings(region, wanted, free, situation)
         if not len(pointings):
             return "no usable pointing source"
-        return self._fullest(index, pointings, wanted, due, situation, then) or "outside the limits"
-
-    def _fullest(
-        self,
-        index: int,
-        pointings: Ints,
-        wanted: Ints,
-        due: Ints,
-        situation: Situation,
-        then: Position | None,
-    ) -> TimedVisit | None:
-        """Try pointing sources and wraps in turn, until one leaves nothing outside the limits."""
-        region = self.plan.regions[index]
+        # Try pointing sources and wraps in turn, until one leaves nothing outside the limits.
         best: TimedVisit | None = None
         for pointing in pointings[:_POINTINGS_TRIED].tolist():
             served = wanted[self.rules.serves(np.array([pointing]), wanted)[0]]
@@ -97,7 +85,7 @@ class VisitMaker:
                     return best
             if best and self.rules.calibrator[pointing]:
                 break  # the policy is counting on this calibrator's scan
-        return best
+        return best or "outside the limits"
 
     def _is_clear(self, sources: Ints, start: float, end: float) -> Flags:
         """Which sources stay away from the Sun and Moon throughout a span."""
@@ -181,7 +169,9 @@ class VisitMaker:
             seed=self.settings.schedule.seed,
             then=then,
         )
-        order, path = self._lawful_part(field, order, outset, path)
+        while path.lawful[0] and not path.lawful.all():  # skip these one by one, as the core would
+            order = np.delete(order, path.lawful.argmin())
+            path = walk(self.dish, field, order, outset)
         tour = stops[order[0 if measures_pointing else 1 :]] if path.lawful[0] else stops[:0]
         return tuple(tour.tolist()), path
 
@@ -189,12 +179,3 @@ class VisitMaker:
         """A calibrator is measured whenever it is pointed on, unless it has only just been."""
         age_s = situation.time - situation.measured_at[pointing]
         return bool(self.rules.calibrator[pointing] and age_s > self.interval_s[pointing] / 50)
-
-    def _lawful_part(
-        self, field: Floats, order: Ints, outset: Outset, path: Walk
-    ) -> tuple[Ints, Walk]:
-        """Skip unlawful scans one by one, as the core would."""
-        while path.lawful[0] and not path.lawful.all():
-            order = np.delete(order, path.lawful.argmin())
-            path = walk(self.dish, field, order, outset)
-        return order, path
