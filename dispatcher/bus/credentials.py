@@ -18,9 +18,8 @@ def password(bus: BusSettings) -> str | None:
     try:
         return path.read_text(encoding="utf-8-sig").rstrip("\r\n")
     except OSError as error:
-        raise InputError(
-            f"cannot read the broker's password from {path}: {error.strerror}"
-        ) from None
+        problem = f"cannot read the broker's password from {path}: {error.strerror}"
+        raise InputError(problem) from None
     except UnicodeDecodeError:
         raise InputError(f"the broker's password in {path} is not UTF-8 text") from None
 

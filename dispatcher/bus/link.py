@@ -235,9 +235,7 @@ class _Client(aiomqtt.Client):
             self._loop.add_reader(sock.fileno(), self._drain)
         if topics:
             codes: Any = await self.subscribe([(name, 0) for name in topics])
-            if denied := [
-                name for name, code in zip(topics, codes, strict=True) if code.is_failure
-            ]:
+            if denied := [topics[i] for i, code in enumerate(codes) if code.is_failure]:
                 raise aiomqtt.MqttError(f"it does not let this user read {', '.join(denied)}")
 
     async def publish_all(self, batch: list[tuple[str, bytes]]) -> None:

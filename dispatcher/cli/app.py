@@ -2,22 +2,14 @@
 
 import os
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from dispatcher.cli import (
-    controllers,
-    lists,
-    records,
-    reports,
-    running,
-    simulating,
-    site,
-    steering,
-    viewing,
-)
 from dispatcher.errors import DispatcherError
+
+_MODULES = "running simulating steering viewing reports records lists controllers site"
 
 app = typer.Typer(
     name="dispatcher",
@@ -26,8 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (running, simulating, steering, viewing, reports, records, lists, controllers, site):
-    app.add_typer(module.commands)
+for module in _MODULES.split():
+    app.add_typer(import_module(f"dispatcher.cli.{module}").commands)
 
 
 def _show_version(wanted: bool) -> None:

@@ -39,12 +39,10 @@ def run(
     broker: Broker = None,
     state_dir: StateDir = None,
     simulated_time: Annotated[
-        bool,
-        typer.Option("--simulated-time", help="Take the clock from a simulated controller."),
+        bool, typer.Option("--simulated-time", help="Take the clock from a simulated controller.")
     ] = False,
     shadow: Annotated[
-        bool,
-        typer.Option("--shadow", help="Log what would be done; send and credit nothing."),
+        bool, typer.Option("--shadow", help="Log what would be done; send and credit nothing.")
     ] = False,
 ) -> None:
     """Run the daemon."""

@@ -34,9 +34,8 @@ class Log:
         """Say whether a condition holds now. Only its beginning and its end are logged."""
         alarm = self.standing(kind, source)
         if problem and not alarm:
-            self.alarms.append(
-                Alarm(kind=kind.label, since=self.time, message=problem, source=source)
-            )
+            alarm = Alarm(kind=kind.label, since=self.time, message=problem, source=source)
+            self.alarms.append(alarm)
             self.note(kind, problem, source)
         elif alarm and not problem:
             self.alarms.remove(alarm)

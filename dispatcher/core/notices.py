@@ -1,6 +1,6 @@
 """What a driver tells the core, apart from the messages that it passes on."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from dispatcher.core.programme import Programme
 from dispatcher.policy.interface import Advice
@@ -8,31 +8,27 @@ from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.operator import Request
 
 
-@dataclass(frozen=True)
-class Condition:
+class Condition(NamedTuple):
     """An alarm that only the driver can judge: it holds, or with no problem it does not."""
 
     kind: Kind
     problem: str | None
 
 
-@dataclass(frozen=True)
-class Remark:
+class Remark(NamedTuple):
     """Something for the event log."""
 
     kind: Kind
     message: str
 
 
-@dataclass(frozen=True)
-class Garbled:
+class Garbled(NamedTuple):
     """A message was thrown away unread."""
 
     reason: str
 
 
-@dataclass(frozen=True)
-class Advised:
+class Advised(NamedTuple):
     """A background search has ended, with advice or with an error."""
 
     ticket: int
@@ -40,8 +36,7 @@ class Advised:
     error: str | None = None
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     """The driver has dealt with a request that needs files. It is recorded like any other."""
 
     request: Request
@@ -49,8 +44,7 @@ class Verdict:
     message: str
 
 
-@dataclass(frozen=True)
-class Replanned:
+class Replanned(NamedTuple):
     """A new list or new settings are ready to take over."""
 
     programme: Programme

@@ -57,9 +57,7 @@ class SimulatorClock(Clock):
         # The least delayed status tells the time best; but one alone may be a stray.
         offsets_s = sorted(offset_s for _, _, offset_s in samples)
         offset_s = offsets_s[-2 if len(offsets_s) >= _LEAST_SAMPLES else -1]
-        if status.boot_id != self._boot_id and all(
-            boot == status.boot_id for _, boot, _ in samples
-        ):
+        if status.boot_id != self._boot_id and {boot for _, boot, _ in samples} == {status.boot_id}:
             self._boot_id, self._offset_s = status.boot_id, offset_s  # only a restart goes back
         self._offset_s = max(self._offset_s, offset_s)
         self.is_set = True

@@ -19,7 +19,7 @@ from dispatcher.daemon.sole_instance import HEARTBEAT_S, Claim
 from dispatcher.protocol.base import Message
 from dispatcher.protocol.dish import Ack, Result, Status
 from dispatcher.protocol.event_kinds import Kind
-from dispatcher.protocol.operator import AskStatus, Query, Reload, Request
+from dispatcher.protocol.operator import AskForecast, AskStatus, AskWhy, Query, Reload, Request
 from dispatcher.protocol.views import Reply, Snapshot
 from dispatcher.store.recorder import Recorder
 from dispatcher.store.writer import Writer
@@ -68,14 +68,11 @@ class Loop:
                 reloader.ask(delivery)
             case Status() | Ack() | Result() | Request():
                 self.tell(delivery)
-            case Query(id=query_id, question=question):
-                if isinstance(question, AskStatus):
-                    view = self._snapshot()
-                    self._send(
-                        Reply(id=query_id, accepted=True, message=view.detail, snapshot=view)
-                    )
-                else:
-                    self._queries.ask(query_id, question)
+            case Query(question=AskStatus()):
+                view = self._snapshot()
+                self._send(Reply(id=delivery.id, accepted=True, message=view.detail, snapshot=view))
+            case Query(question=AskWhy() | AskForecast() as question):
+                self._queries.ask(delivery.id, question)
 
     async def run(self, heartbeat: Callable[[Snapshot], None]) -> None:
         """The heartbeat comes from the loop itself, so that it stops if dispatching does."""

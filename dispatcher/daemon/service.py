@@ -14,7 +14,6 @@ from dispatcher.core.dispatcher import Dispatcher
 from dispatcher.core.log import event
 from dispatcher.core.memory import Past
 from dispatcher.core.notices import Condition, Garbled, Notice, Remark
-from dispatcher.core.programme import Programme
 from dispatcher.core.shadow import Shadow
 from dispatcher.daemon import logs
 from dispatcher.daemon.background import in_thread
@@ -93,7 +92,7 @@ class Service:
         starting += " as a shadow, which sends and credits nothing" if self._shadow else ""
         planning = in_thread(partial(self._files.plan, cache=not self._shadow))
         await self._wait_for(planning.done)
-        programme: Programme = planning.result()
+        programme = planning.result()
         notify(READY=1)
         self._doing = "Waiting for the simulator's clock"
         await self._wait_for(lambda: self._clock.is_set)

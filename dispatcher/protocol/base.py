@@ -3,20 +3,13 @@
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PlainSerializer,
-    ValidationInfo,
-    WithJsonSchema,
-)
+import pydantic
+from pydantic import BaseModel, ConfigDict, Field
 
 from dispatcher.text.iso import END_OF_TIME, iso
 
 
-def _seconds(value: object, info: ValidationInfo) -> object:
+def _seconds(value: object, info: pydantic.ValidationInfo) -> object:
     if not isinstance(value, str):
         if info.mode == "json":
             raise ValueError("a time must be ISO 8601 text")
@@ -30,9 +23,9 @@ def _seconds(value: object, info: ValidationInfo) -> object:
 Instant = Annotated[
     float,
     Field(ge=0, le=END_OF_TIME),
-    BeforeValidator(_seconds),
-    PlainSerializer(iso, when_used="json"),
-    WithJsonSchema({"type": "string", "format": "date-time"}),
+    pydantic.BeforeValidator(_seconds),
+    pydantic.PlainSerializer(iso, when_used="json"),
+    pydantic.WithJsonSchema({"type": "string", "format": "date-time"}),
 ]
 """Unix seconds in Python; ISO 8601 with a zone in JSON."""
 

@@ -4,15 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
-from dispatcher.protocol.base import (
-    Declination,
-    Id,
-    Instant,
-    Message,
-    Name,
-    Remark,
-    RightAscension,
-)
+from dispatcher.protocol.base import Declination, Id, Instant, Message, Name, Remark, RightAscension
 from dispatcher.settings.timing import ScanKind
 
 MountAzimuth = Annotated[float, Field(ge=-720, le=720)]

@@ -4,15 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from dispatcher.protocol.base import (
-    Declination,
-    Id,
-    Instant,
-    Message,
-    Name,
-    Remark,
-    RightAscension,
-)
+from dispatcher.protocol.base import Declination, Id, Instant, Message, Name, Remark, RightAscension
 
 Days = Annotated[float, Field(gt=0, le=3660)]
 

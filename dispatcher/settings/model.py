@@ -4,14 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from dispatcher.settings.observing import (
-    Avoidance,
-    CalibrationRules,
-    MountLimits,
-    Schedule,
-    Site,
-    WeatherLimits,
-)
+from dispatcher.settings import observing
 from dispatcher.settings.section import Section
 from dispatcher.settings.service import BusSettings, ConsoleSettings, StateSettings, Supervision
 from dispatcher.settings.source_list import CatalogSettings
@@ -22,13 +15,13 @@ class Settings(Section):
     """Every value has a default, so ``Settings()`` describes the 40 m."""
 
     catalog: CatalogSettings = CatalogSettings()
-    site: Site = Site()
-    mount: MountLimits = MountLimits()
+    site: observing.Site = observing.Site()
+    mount: observing.MountLimits = observing.MountLimits()
     timing: Timing = Field(default_factory=lambda: Timing.model_validate({}))
-    avoidance: Avoidance = Avoidance()
-    weather: WeatherLimits = WeatherLimits()
-    calibration: CalibrationRules = CalibrationRules()
-    schedule: Schedule = Schedule()
+    avoidance: observing.Avoidance = observing.Avoidance()
+    weather: observing.WeatherLimits = observing.WeatherLimits()
+    calibration: observing.CalibrationRules = observing.CalibrationRules()
+    schedule: observing.Schedule = observing.Schedule()
     supervision: Supervision = Supervision()
     bus: BusSettings = BusSettings()
     state: StateSettings = StateSettings()

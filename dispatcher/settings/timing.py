@@ -2,8 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import PositiveFloat, model_validator
-from pydantic.types import NonNegativeFloat
+from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from dispatcher.settings.section import Section
 

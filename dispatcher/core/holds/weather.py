@@ -40,9 +40,7 @@ class WeatherWatch:
         blind = _blindness(status, limits)
         log.alarm(Kind.WEATHER_STALE, blind and f"The weather counts as bad, since {blind}")
         danger = blind or _danger(status, limits)
-        calm = not danger and bool(
-            status.weather and status.weather.wind_mps < limits.calm_wind_mps
-        )
+        calm = not danger and status.weather and status.weather.wind_mps < limits.calm_wind_mps
         gap_s = None if self._last_seen is None else now.steady - self._last_seen
         watched = gap_s is not None and gap_s <= limits.stale_s + now.slack_s
         self._last_seen = now.steady

@@ -37,9 +37,8 @@ class Backoffs:
         """Count a command gone wrong. Returns how long to wait before the next."""
         self.streak += 1
         if self.streak >= SYSTEM_STREAK:
-            log.alarm(
-                Kind.SCANS_FAILING, f"{self.streak} commands in a row went wrong; last, {what}"
-            )
+            problem = f"{self.streak} commands in a row went wrong; last, {what}"
+            log.alarm(Kind.SCANS_FAILING, problem)
         return float(min(2 ** min(self.streak - 1, 10) - 1, 5 * MINUTE))
 
     def blame(self, name: str, kind: ScanKind, time: float, rules: Supervision, log: Log) -> None:

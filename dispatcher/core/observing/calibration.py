@@ -27,9 +27,7 @@ class Pointing:
             return "a bright source needs a bright pointing source"
         if offset_deg > min(rules.pointing_radius_deg, rules.pointing_diameter_deg):
             return "too far from the pointing source"
-        if any(
-            separation_deg(*here, *other) > rules.pointing_diameter_deg for other in self.served
-        ):
+        if any(separation_deg(*here, *each) > rules.pointing_diameter_deg for each in self.served):
             return "too far from another source of this pointing"
         return None
 
