@@ -179,9 +179,9 @@ class Bridge(ABC):
 
     def _consider(self, message: Command | Abort, now: float) -> None:
         if isinstance(message, Abort):
-            self._refuse(message.id, Refusal("aborted"), now)
+            self._record(message.id, Ending(now, "refused", "aborted"), None)
         elif refusal := self._refusal(message, now) or self.start(message, now):
-            self._refuse(message.id, refusal, now)
+            self._record(message.id, Ending(now, "refused", *refusal), None)
         else:
             self._command, self._has_changed = message, True
             self._unsent.append(Ack(id=message.id))
@@ -195,9 +195,6 @@ class Bridge(ABC):
         if self._sight.hindrance:
             return Refusal(self._sight.hindrance)
         return Refusal("busy") if self._command else None
-
-    def _refuse(self, command_id: str, refusal: Refusal, now: float) -> None:
-        self._record(command_id, Ending(now, "refused", *refusal), None)
 
     def _interrupt(self, cause: Cause, now: float) -> None:
         self.stop(now)

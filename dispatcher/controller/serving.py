@@ -24,11 +24,11 @@ _QUIET_S = 60.0
 async def serve(bridge: Bridge, bus: BusSettings, clock: Callable[[], float] = time.time) -> None:
     """Run until cancelled. The dish is watched, and deadlines kept, with or without a broker."""
     async with Link(bus, "controller", [Command, Abort]) as link:
-        link_log = _LinkLog(link.address)
+        quiet_until: dict[str, float] = {}
         try:
             while True:
-                delivery = await _next(link, _wait_s(bridge, clock()))
-                link_log.note(delivery)
+                delivery = await _next(link, bridge, clock())
+                _note(delivery, link.address, quiet_until)
                 for report in _reports(bridge, delivery, clock()):
                     link.send(report)
         finally:
@@ -45,14 +45,11 @@ async def until_signalled(work: Awaitable[T]) -> T | None:
     return None if task.cancelled() else task.result()
 
 
-def _wait_s(bridge: Bridge, now: float) -> float:
+async def _next(link: Link, bridge: Bridge, now: float) -> Delivery | None:
+    """The next delivery, or none if it is time to look at the dish."""
     due = min(bridge.next_change(now), bridge.next_status)
-    return min((due - now) / (bridge.simulator_speed or 1.0), _POLL_S)
-
-
-async def _next(link: Link, wait_s: float) -> Delivery | None:
     with suppress(TimeoutError):
-        async with asyncio.timeout(wait_s):
+        async with asyncio.timeout(min((due - now) / (bridge.simulator_speed or 1.0), _POLL_S)):
             return await link.receive()
     return None
 
@@ -65,20 +62,13 @@ def _reports(bridge: Bridge, delivery: Delivery | None, now: float) -> list[Repo
     return bridge.poll(now)
 
 
-class _LinkLog:
-    """Logs connections and outages, and each kind of bad message at most once a minute."""
-
-    def __init__(self, address: str) -> None:
-        self._address = address
-        self._quiet_until: dict[str, float] = {}
-
-    def note(self, delivery: Delivery | None) -> None:
-        match delivery:
-            case Connected():
-                _log.info("connected to the broker at %s", self._address)
-            case Disconnected(reason):
-                _log.warning("%s", reason)
-            case Dropped(topic, reason, detail):
-                if time.monotonic() >= self._quiet_until.get(reason, 0.0):
-                    self._quiet_until[reason] = time.monotonic() + _QUIET_S
-                    _log.warning("dropped a message on %s (%s): %s", topic, reason, detail)
+def _note(delivery: Delivery | None, address: str, quiet_until: dict[str, float]) -> None:
+    """Log connections and outages, and each kind of bad message at most once a minute."""
+    match delivery:
+        case Connected():
+            _log.info("connected to the broker at %s", address)
+        case Disconnected(reason):
+            _log.warning("%s", reason)
+        case Dropped(topic, reason, detail) if time.monotonic() >= quiet_until.get(reason, 0.0):
+            quiet_until[reason] = time.monotonic() + _QUIET_S
+            _log.warning("dropped a message on %s (%s): %s", topic, reason, detail)

@@ -41,10 +41,6 @@ class _Job(NamedTuple):
     ending: Ending | None = None
 
 
-def _never(command: Command) -> bool:
-    return False
-
-
 class SimulatedDish(Bridge):
     """It works out each command's course beforehand, so its times do not depend on polling.
 
@@ -70,9 +66,9 @@ class SimulatedDish(Bridge):
         self.simulator_speed = speed
         self.status_period_s = max(self.status_period_s, speed / _MOST_STATUSES_PER_S)
         self.slew_factor = 1.0
-        self.refuses: Callable[[Command], bool] = _never
-        self.fails: Callable[[Command], bool] = _never
-        self.hangs: Callable[[Command], bool] = _never
+        self.refuses: Callable[[Command], bool] = lambda _: False
+        self.fails: Callable[[Command], bool] = lambda _: False
+        self.hangs: Callable[[Command], bool] = lambda _: False
         self._mount = Mount(settings)
         self._wind = Wind(wind, settings.weather)
         self._on_scan = on_scan
@@ -165,9 +161,8 @@ class SimulatedDish(Bridge):
             self._tracked = command, result.end + self._tracks_on_s
         if self._on_scan:
             start, az_deg = result.on_source.time, result.on_source.az_deg
-            self._on_scan(
-                Scan(start, result.end, command.kind, command.source, az_deg, result.outcome)
-            )
+            scan = Scan(start, result.end, command.kind, command.source, az_deg, result.outcome)
+            self._on_scan(scan)
 
     def _approach(
         self, command: Command, origin: Position, time: float, *, tracking: bool

@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 
 from dispatcher.controller.check.probe import Probe, Untestable, Violation, new_id, require
-from dispatcher.protocol.dish import Abort, Cause, Command, Result, Status
+from dispatcher.protocol.dish import Abort, Ack, Cause, Command, Result, Status
 from dispatcher.settings import Settings
 from dispatcher.sky.ephemeris import Place, Position
 from dispatcher.sky.mount import Approach, Mount
@@ -76,7 +76,8 @@ class MovingChecks:
         wait_s = (command.start_by + command.duration_s - probe.status.time) / probe.speed
         result = await probe.result(command.id, wait_s)
         require(result.outcome == "ok", f"it was {result.outcome}: {result.detail!r}")
-        require(probe.acks(command.id) == 2, "it and its repeat were not acknowledged once each")
+        acks = probe.answers.count(Ack(id=command.id))
+        require(acks == 2, "it and its repeat were not acknowledged once each")
         self._require_true_to(command, result)
         await probe.expect(Status, lambda status: result in status.results, "status that lists it")
         self._send(command)
@@ -92,11 +93,8 @@ class MovingChecks:
             abs(az_deg - wanted_deg) <= _AZ_TOLERANCE_DEG,
             f"on_source gives azimuth {az_deg:.1f}°, where the source was at {wanted_deg:.1f}°",
         )
-        in_hand = [status.command for status in self._probe.statuses if status.command]
-        require(
-            any(held.on_source == result.on_source for held in in_hand),
-            "no status showed the command on source",
-        )
+        shown = [status.command.on_source for status in self._probe.statuses if status.command]
+        require(result.on_source in shown, "no status showed the command on source")
 
     async def _busy_then_abort(self) -> None:
         first, second = self._command(), self._command()

@@ -50,10 +50,8 @@ class PassiveChecks:
 
     async def _clock(self) -> None:
         if self._probe.status.simulator_speed is None:
-            tolerance_s = self._settings.supervision.clock_tolerance_s
-            require(
-                abs(self._clock_error_s) <= tolerance_s, f"it is {self._clock_error_s:+.1f} s out"
-            )
+            error_s, supervision = self._clock_error_s, self._settings.supervision
+            require(abs(error_s) <= supervision.clock_tolerance_s, f"it is {error_s:+.1f} s out")
 
     async def _weather(self) -> None:
         status = self._probe.status

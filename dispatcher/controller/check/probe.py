@@ -82,9 +82,6 @@ class Probe:
         require(ending == ("refused", cause), f"it ended as {ending}, not {('refused', cause)}")
         return answer
 
-    def acks(self, command_id: str) -> int:
-        return sum(isinstance(answer, Ack) and answer.id == command_id for answer in self.answers)
-
     async def _hear(self) -> object:
         match delivery := await self._link.receive():
             case Status():
