@@ -10,22 +10,12 @@ from contextlib import contextmanager
 from pydantic import ValidationError
 
 from dispatcher.errors import InputError
-from dispatcher.protocol.operator import (
-    Maintenance,
-    Observe,
-    Order,
-    Pause,
-    Query,
-    Question,
-    Request,
-)
+from dispatcher.protocol import operator
+from dispatcher.protocol.operator import Order, Query, Question, Request
 from dispatcher.text.angles import parse_dec_deg, parse_ra_deg
 from dispatcher.text.times import parse_duration, parse_time
 from dispatcher.units import DAY
 
-# The daemon reads files for a reload, and simulates for a forecast.
-_PATIENCE_S = {"reload": 40.0, "forecast": 40.0}
-_USUAL_PATIENCE_S = 10.0
 _FIELD_WORDS = {
     "for_days": "the length of the pause, in days,",
     "expires_days": "the expiry, in days,",
@@ -62,7 +52,7 @@ def envelope(asked: Order | Question, by: str = "") -> Request | Query:
 def patience_s(message: Request | Query) -> float:
     """How long a reply may take, from a daemon that is seen to be running."""
     asked = message.order if isinstance(message, Request) else message.question
-    return _PATIENCE_S.get(asked.action, _USUAL_PATIENCE_S)
+    return 40.0 if asked.action in ("reload", "forecast") else 10.0  # these read files, or simulate
 
 
 def whoami() -> str:
@@ -73,20 +63,21 @@ def whoami() -> str:
     return f"{user}@{socket.gethostname()}"
 
 
-def pause(now: bool, reason: str, duration: str | None, until: str | None = None) -> Pause:
+def pause(now: bool, reason: str, duration: str | None, until: str | None = None) -> operator.Pause:
     if duration is not None and until is not None:
         raise InputError("give a pause --for or --until, not both")
     end = None if until is None else parse_time(until)
-    return Pause(now=now, reason=reason, until=end, for_days=_days(duration))
+    return operator.Pause(now=now, reason=reason, until=end, for_days=_days(duration))
 
 
-def maintenance(start: str, end: str | None, duration: str | None, reason: str) -> Maintenance:
+def maintenance(
+    start: str, end: str | None, duration: str | None, reason: str
+) -> operator.Maintenance:
     begins = parse_time(start)
-    if end is not None and duration is None:
-        return Maintenance(start=begins, end=parse_time(end), reason=reason)
-    if duration is not None and end is None:
-        return Maintenance(start=begins, end=begins + parse_duration(duration), reason=reason)
-    raise InputError("give a maintenance window either an END or --for")
+    if (end is None) == (duration is None):
+        raise InputError("give a maintenance window either an END or --for")
+    ends = parse_time(end) if end is not None else begins + parse_duration(duration or "")
+    return operator.Maintenance(start=begins, end=ends, reason=reason)
 
 
 def observe(
@@ -96,14 +87,14 @@ def observe(
     expires: str | None,
     every: str | None,
     flux_jy: float | None = None,
-) -> Observe:
+) -> operator.Observe:
     if (ra is None) != (dec is None):
         raise InputError("a position needs both a right ascension and a declination")
     ra_deg = None if ra is None else parse_ra_deg(ra)
     dec_deg = None if dec is None else parse_dec_deg(dec)
     expiry = {} if expires is None else {"expires_days": _days(expires)}
     fields = {"source": source.strip(), "ra_deg": ra_deg, "dec_deg": dec_deg, "flux_jy": flux_jy}
-    return Observe.model_validate(fields | expiry | {"cadence_days": _days(every)})
+    return operator.Observe.model_validate(fields | expiry | {"cadence_days": _days(every)})
 
 
 def _days(duration: str | None) -> float | None:

@@ -15,14 +15,8 @@ from dispatcher.protocol.event import Event, Level
 from dispatcher.protocol.scan import Scan
 from dispatcher.protocol.views import Reply
 from dispatcher.sky.source import Source
-from dispatcher.store.schema import (
-    FILE_NAME,
-    StoreError,
-    damaged,
-    explained,
-    format_of,
-    open_to_read,
-)
+from dispatcher.store import schema
+from dispatcher.store.schema import StoreError, damaged, explained
 from dispatcher.text.names import name_key
 
 MEMORY = TypeAdapter(Memory)
@@ -46,13 +40,13 @@ class Archive:
     """A read-only view of a state directory's database, or of a backup."""
 
     def __init__(self, location: Path) -> None:
-        self.path = location if location.is_file() else location / FILE_NAME
+        self.path = location if location.is_file() else location / schema.FILE_NAME
         missing = NoHistoryError(f"there is no history in {location}")
         if not self.path.exists():
             raise missing
-        self._database = open_to_read(self.path)
+        self._database = schema.open_to_read(self.path)
         self._database.create_function("name_key", 1, name_key, deterministic=True)
-        if not format_of(self._database, self.path):
+        if not schema.format_of(self._database, self.path):
             self.close()
             raise missing
 
@@ -99,14 +93,12 @@ class Archive:
     def scans(self, since: float | None = None, until: float | None = None) -> Iterator[Scan]:
         """The scans that started in a span, in time order."""
         with explained(self.path):
-            for start, end, kind, source, az_deg, outcome in self._database.execute(
+            for *head, az_deg, outcome in self._database.execute(
                 "SELECT start, end, kind, source, az_deg, outcome FROM scans"
                 " WHERE start >= ? AND start < ? ORDER BY start",
                 (-math.inf if since is None else since, math.inf if until is None else until),
             ):
-                yield Scan(
-                    start, end, kind, source, math.nan if az_deg is None else az_deg, outcome
-                )
+                yield Scan._make((*head, math.nan if az_deg is None else az_deg, outcome))
 
     def events(
         self,

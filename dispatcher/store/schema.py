@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from dispatcher.errors import DispatcherError
@@ -102,8 +102,7 @@ def open_to_read(path: Path) -> sqlite3.Connection:
 def open_to_write(path: Path) -> sqlite3.Connection:
     """Create the database, or bring it up to the present format."""
     if path.exists():
-        with closing(open_to_read(path)):
-            pass  # a writer would fold the log into the file, so look at it as a reader first
+        open_to_read(path).close()  # look first: a writer would fold the log into the file
     with explained(path):
         database = sqlite3.connect(path, timeout=1.0)
         database.execute("PRAGMA journal_mode = WAL")

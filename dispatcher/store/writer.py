@@ -22,8 +22,7 @@ _SAME_START_S = 1.0
 
 class Writer:
     def __init__(self, database: sqlite3.Connection, path: Path) -> None:
-        self.database = database
-        self.path = path
+        self.database, self.path = database, path
 
     def past(self) -> Past:
         with Archive(self.path) as archive:
@@ -69,14 +68,10 @@ class Writer:
         new = 0
         with self._transaction() as database:
             for scan in scans:
+                around = scan.start - _SAME_START_S, scan.start + _SAME_START_S
                 if database.execute(
                     "SELECT 1 FROM scans WHERE start BETWEEN ? AND ? AND source = ? AND kind = ?",
-                    (
-                        scan.start - _SAME_START_S,
-                        scan.start + _SAME_START_S,
-                        scan.source,
-                        scan.kind,
-                    ),
+                    (*around, scan.source, scan.kind),
                 ).fetchone():
                     continue
                 new += 1
