@@ -39,7 +39,13 @@ def settings_from(
     from dispatcher.readers.settings_file import load_settings
 
     flags = {"catalog.path": catalog, "state.directory": state_dir, **_address(broker)}
-    return load_settings(config, {**flags, **(overrides or {})})
+    settings = load_settings(config, {**flags, **(overrides or {})})
+    if "policy" in settings.schedule.model_fields_set:
+        from dispatcher.policy.registry import policy_names
+
+        if (name := settings.schedule.policy) not in policy_names():
+            raise InputError(f"schedule.policy: {name!r} is not one of {', '.join(policy_names())}")
+    return settings
 
 
 def _address(broker: str | None) -> dict[str, object]:

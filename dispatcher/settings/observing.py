@@ -68,7 +68,7 @@ class CalibrationRules(Section):
 
 
 class Schedule(Section):
-    policy: Literal["south-first", "lookahead", "fixed-cycle"] = "lookahead"
+    policy: str = "lookahead"
     regions: Literal["healpix", "fitted"] = "fitted"
     cadence_days: PositiveFloat = 3.0
     calibrator_cadence_days: PositiveFloat = 1.0

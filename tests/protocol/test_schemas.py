@@ -22,7 +22,7 @@ def test_the_published_schemas_are_current(tmp_path):
 
 
 def test_the_protocol_page_lists_every_topic_and_its_examples_are_valid():
-    page = (DOCS / "protocol.md").read_text(encoding="utf-8")
+    page = (DOCS / "reference/protocol.md").read_text(encoding="utf-8")
     examples = dict(re.findall(r"```json (\w+)\n(.*?)```", page, re.DOTALL))
     assert set(examples) == {"command", "abort", "ack", "result", "status"}
     for kind, name in NAMES.items():
