@@ -39,13 +39,7 @@ def settings_from(
     from dispatcher.readers.settings_file import load_settings
 
     flags = {"catalog.path": catalog, "state.directory": state_dir, **_address(broker)}
-    settings = load_settings(config, {**flags, **(overrides or {})})
-    if "policy" in settings.schedule.model_fields_set:
-        from dispatcher.policy.registry import policy_names
-
-        if (name := settings.schedule.policy) not in policy_names():
-            raise InputError(f"schedule.policy: {name!r} is not one of {', '.join(policy_names())}")
-    return settings
+    return load_settings(config, {**flags, **(overrides or {})})
 
 
 def _address(broker: str | None) -> dict[str, object]:

@@ -1,5 +1,7 @@
 """The telescope, and the rules that make a schedule lawful."""
 
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
@@ -9,6 +11,8 @@ from dispatcher.settings.section import Section
 Elevation = Annotated[float, Field(ge=0, le=90)]
 Azimuth = Annotated[float, Field(ge=0, le=360)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
+
+_NOT_POLICIES = {"interface", "registry", "shared"}
 
 
 class Site(Section):
@@ -73,3 +77,11 @@ class Schedule(Section):
     cadence_days: PositiveFloat = 3.0
     calibrator_cadence_days: PositiveFloat = 1.0
     seed: NonNegativeInt = 0
+
+    @model_validator(mode="after")
+    def _policy_has_a_file(self) -> Self:
+        files = {file.name for file in iter_modules(import_module("dispatcher.policy").__path__)}
+        names = sorted(name.replace("_", "-") for name in files - _NOT_POLICIES)
+        if self.policy not in names:
+            raise ValueError(f"policy should be one of {', '.join(names)}, not {self.policy!r}")
+        return self

@@ -55,7 +55,7 @@ def test_only_the_files_paths_are_relative_to_the_file(tmp_path):
         ("[Wether]\nstale_s = 5", "line 1: Wether is not a setting; did you mean weather?"),
         ("[avoidance]\nsun_deg = true", "line 2: avoidance.sun_deg should be a number"),
         ("[avoidance]\nsun_deg = nan", "avoidance.sun_deg should be a finite number"),
-        ('[schedule]\npolicy = "best"', "'south-first', 'lookahead' or 'fixed-cycle', not 'best'"),
+        ('[schedule]\npolicy = "best"', "one of fixed-cycle, lookahead, south-first, not 'best'"),
         (
             "[mount]\nel_min_deg = 80",
             "under [mount], el_min_deg and south_el_min_deg must be below",
