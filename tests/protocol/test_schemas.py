@@ -26,7 +26,7 @@ def test_the_protocol_page_lists_every_topic_and_its_examples_are_valid():
     examples = dict(re.findall(r"```json (\w+)\n(.*?)```", page, re.DOTALL))
     assert set(examples) == {"command", "abort", "ack", "result", "status"}
     for kind, name in NAMES.items():
-        assert f"(schemas/{name}.json)" in page
+        assert f"(../schemas/{name}.json)" in page
         if name in examples:
             decode(kind, examples[name].encode())
             jsonschema.validate(json.loads(examples[name]), schema(kind))
