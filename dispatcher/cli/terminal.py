@@ -107,16 +107,13 @@ def _dish(snapshot: Snapshot) -> Iterator[Row]:
         yield "Scan", f"{scan.kind} on {scan.source}, {left} left; {rest}"
     else:
         yield "Scan", "none"
-    coming = [slot for slot in snapshot.upcoming if not _is_taken(slot, snapshot.maintenance)]
+    closed = [(window.start, window.end or math.inf) for window in snapshot.maintenance]
+    coming = [s for s in snapshot.upcoming if not any(a < s.end and s.start < b for a, b in closed)]
     if scan and coming and coming[0].region == scan.region:
         del coming[0]
     del coming[NEXT_REGIONS:]
     regions = ", ".join(f"{slot.region} at {clock_time(slot.start)[11:16]}" for slot in coming)
     yield "Next regions", regions or "none foreseen"
-
-
-def _is_taken(slot: Slot, windows: Iterable[Window]) -> bool:
-    return any(w.start < slot.end and slot.start < (w.end or math.inf) for w in windows)
 
 
 def _timers(timers: Timers | None, now: float) -> Iterator[Row]:

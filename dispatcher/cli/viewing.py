@@ -1,14 +1,11 @@
 """Commands that show people what is happening."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from dispatcher.cli.options import AsJson, Broker, Config, StateDir, settings_from, tell
 from dispatcher.errors import InputError
-
-if TYPE_CHECKING:
-    from dispatcher.protocol.event import Event
 
 commands = typer.Typer()
 
@@ -26,15 +23,20 @@ def console(
     import asyncio
 
     from dispatcher.console.access import read_token
-    from dispatcher.console.server import serve
+    from dispatcher.console.server import serving
     from dispatcher.controller.serving import until_signalled
 
     overrides = {"console.port": port}
     settings = settings_from(config, broker=broker, state_dir=state_dir, overrides=overrides)
     token = read_token(settings.console)
     note = "" if token else " (view only: console.token_file turns its controls on)"
-    server = serve(settings, token, lambda address: tell(f"The console is at {address}{note}"))
-    asyncio.run(until_signalled(server))
+
+    async def serve() -> None:
+        async with serving(settings, token) as address:
+            tell(f"The console is at {address.partition('#')[0]}{note}")  # without the token
+            await asyncio.Event().wait()
+
+    asyncio.run(until_signalled(serve()))
 
 
 @commands.command()
@@ -68,8 +70,9 @@ def events(
 
     from dispatcher.cli import event_log
     from dispatcher.cli.terminal import event_line
+    from dispatcher.protocol.event import Event
 
-    def show(event: "Event") -> None:
+    def show(event: Event) -> None:
         print(event.model_dump_json() if as_json else event_line(event), flush=True)
 
     settings = settings_from(config, broker=broker, state_dir=state_dir)

@@ -60,7 +60,8 @@ def guard(settings: ConsoleSettings, token: str | None) -> Middleware:
         if request.method not in ("GET", "HEAD"):
             if token is None:
                 return refusal(403, "This console has no token, and so is view only.")
-            if not _bears(token, request):
+            given = request.headers.get("Authorization", "").encode(errors="replace")
+            if not hmac.compare_digest(given, f"Bearer {token}".encode()):
                 return refusal(401, "That is not this console's token.")
         return await handler(request)
 
@@ -86,8 +87,3 @@ def _is_from_another_site(request: web.Request) -> bool:
         return site not in ("same-origin", "none")
     origin = request.headers.get("Origin")
     return origin is not None and origin.partition("://")[2] != request.host
-
-
-def _bears(token: str, request: web.Request) -> bool:
-    given = request.headers.get("Authorization", "").encode(errors="replace")
-    return hmac.compare_digest(given, f"Bearer {token}".encode())

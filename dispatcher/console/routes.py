@@ -6,7 +6,7 @@ from typing import Annotated
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import BaseModel, Field
 
 from dispatcher.bus.client import ask
@@ -51,8 +51,6 @@ class Routes:
         self._feed = feed
         self._has_controls = has_controls
         self._history = History(settings.state.directory, feed)
-        self._registry = CollectorRegistry()
-        self._registry.register(FeedCollector(feed))
         self._question_turn = asyncio.Lock()
         self._questions_waiting = 0
         self._next_question_at = 0.0
@@ -87,24 +85,23 @@ class Routes:
 
     async def metrics(self, _: web.Request) -> web.Response:
         headers = {"Content-Type": CONTENT_TYPE_PLAIN_0_0_4}
-        return web.Response(body=generate_latest(self._registry), headers=headers)
+        return web.Response(body=generate_latest(FeedCollector(self._feed)), headers=headers)
 
     async def live(self, request: web.Request) -> web.Response:
         feed = self._feed
         events, afresh = feed.events.after(request.query.get("after", ""))
-        return web.json_response(
-            {
-                "snapshot": feed.snapshot and feed.snapshot.model_dump(mode="json"),
-                "age_s": feed.age_s,
-                "stale_after_s": feed.stale_after_s,
-                "silence": feed.silence,
-                "controls": self._has_controls,
-                "weather_rules": self._settings.weather.model_dump(),
-                "events": [event.model_dump(mode="json", exclude={"data"}) for event in events],
-                "cursor": feed.events.cursor,
-                "afresh": afresh,
-            }
-        )
+        live = {
+            "snapshot": feed.snapshot and feed.snapshot.model_dump(mode="json"),
+            "age_s": feed.age_s,
+            "stale_after_s": feed.stale_after_s,
+            "silence": feed.silence,
+            "controls": self._has_controls,
+            "weather_rules": self._settings.weather.model_dump(),
+            "events": [event.model_dump(mode="json", exclude={"data"}) for event in events],
+            "cursor": feed.events.cursor,
+            "afresh": afresh,
+        }
+        return web.json_response(live)
 
     async def history(self, _: web.Request) -> web.Response:
         return web.json_response(text=await self._history.as_json())

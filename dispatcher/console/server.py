@@ -2,7 +2,7 @@
 
 import asyncio
 import os
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from urllib.parse import quote
 
@@ -51,13 +51,6 @@ async def serving(settings: Settings, token: str | None) -> AsyncIterator[str]:
         stack.push_async_callback(runner.cleanup)
         address = await _bind(runner, settings.console)
         yield address if token is None else f"{address}#token={quote(token, safe='')}"
-
-
-async def serve(settings: Settings, token: str | None, announce: Callable[[str], None]) -> None:
-    """Run the console until cancelled. The address is announced without the token."""
-    async with serving(settings, token) as address:
-        announce(address.partition("#")[0])
-        await asyncio.Event().wait()
 
 
 async def _listen(link: Link, feed: Feed) -> None:
