@@ -47,7 +47,7 @@ class Connected:
 
 @dataclass(frozen=True)
 class Disconnected:
-    """An outage has begun. It is reported once, however many attempts it takes to end it."""
+    """An outage has begun, or has a new cause. Further attempts that fail alike go unreported."""
 
     reason: str
     bad_login: bool = False
@@ -65,6 +65,10 @@ class Dropped:
 Delivery = Message | Connected | Disconnected | Dropped
 
 
+class _DeniedError(Exception):
+    """The broker has refused a subscription."""
+
+
 class Link:
     """Use as ``async with Link(...) as link``. It connects, and reconnects, in the background."""
 
@@ -78,7 +82,7 @@ class Link:
         self._inbox: Inbox[Delivery | tuple[str, bytes]] = Inbox()
         self._outbox: deque[tuple[str, bytes]] = deque(maxlen=_OUTBOX_MESSAGES)
         self._has_mail, self._is_flushed = asyncio.Event(), asyncio.Event()
-        self._is_outage_reported = False
+        self._outage: Disconnected | None = None
 
     async def __aenter__(self) -> Self:
         self._keeper = asyncio.create_task(self._keep_connected())
@@ -159,7 +163,7 @@ class Link:
         return client
 
     async def _converse(self, client: "_Client") -> None:
-        self.connected, self._is_outage_reported = True, False
+        self.connected, self._outage = True, None
         self._inbox.put(_NOTICES, Connected())
         try:
             async with asyncio.TaskGroup() as tasks:
@@ -196,12 +200,14 @@ class Link:
             self._inbox.put(_NOTICES, Dropped(name, "flood", "the oldest are being shed"))
 
     def _report_outage(self, error: BaseException, what: str) -> None:
-        if self._is_outage_reported:
-            return
-        self._is_outage_reported = True
         bad_login = isinstance(error, aiomqtt.MqttCodeError) and error.rc in _BAD_LOGIN_CODES
-        reason = f"{what} at {self.address}: {_in_words(error)}"
-        self._inbox.put(_NOTICES, Disconnected(reason, bad_login))
+        words = "this login is not authorised" if bad_login else _in_words(error)
+        outage = Disconnected(f"{what} at {self.address}: {words}", bad_login)
+        # Such causes will not mend themselves, so they matter more than how the outage began.
+        is_refusal = bad_login or isinstance(error, _DeniedError) or "certificate" in words
+        if self._outage is None or (is_refusal and outage != self._outage):
+            self._outage = outage
+            self._inbox.put(_NOTICES, outage)
 
 
 def _in_words(error: BaseException) -> str:
@@ -236,7 +242,7 @@ class _Client(aiomqtt.Client):
         if topics:
             codes: Any = await self.subscribe([(name, 0) for name in topics])
             if denied := [topics[i] for i, code in enumerate(codes) if code.is_failure]:
-                raise aiomqtt.MqttError(f"it does not let this user read {', '.join(denied)}")
+                raise _DeniedError(f"it does not let this user read {', '.join(denied)}")
 
     async def publish_all(self, batch: list[tuple[str, bytes]]) -> None:
         """Waiting for each in turn would send only one message in every few turns of the loop."""

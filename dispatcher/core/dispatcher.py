@@ -63,7 +63,7 @@ class Dispatcher:
             case Replanned(programme):
                 self._adopt(programme)
             case Condition(kind, problem):
-                self.log.alarm(kind, problem)
+                self.log.restate(kind, problem)
             case Remark(kind, message):
                 self.log.note(kind, message)
             case Garbled(reason):
@@ -143,6 +143,9 @@ class Dispatcher:
                 return self.observer.enable(order)
             case operator.Observe():
                 return self.observer.observe(request, order, time)
+            case operator.Acknowledge():
+                kinds = ", ".join(self.log.acknowledge(order.kind, request.by))
+                return f"Acknowledged: {kinds}" if kinds else "No such alarm stands"
             case operator.Reload():
                 raise RefusalError("There are no files to reload here")
             case _:

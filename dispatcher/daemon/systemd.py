@@ -6,6 +6,8 @@ from contextlib import suppress
 
 from dispatcher.text.plain import printable
 
+_LONGEST = 500  # characters of up to four bytes; systemd drops a datagram of over 4,096
+
 
 def notify(**fields: object) -> None:
     """Tell systemd, if it is listening. This never blocks and never fails."""
@@ -14,6 +16,6 @@ def notify(**fields: object) -> None:
         return
     if address.startswith("@"):
         address = "\0" + address[1:]
-    text = "\n".join(f"{name}={printable(str(value))}" for name, value in fields.items())
+    text = "\n".join(f"{name}={printable(str(value))[:_LONGEST]}" for name, value in fields.items())
     with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
         channel.sendto(text.encode(), socket.MSG_DONTWAIT, address)

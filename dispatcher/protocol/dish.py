@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, mod
 from dispatcher.protocol.base import Declination, Id, Instant, Message, Name, Remark, RightAscension
 from dispatcher.settings.timing import ScanKind
 
-MountAzimuth = Annotated[float, Field(ge=-720, le=720)]
+MountAzimuth = Annotated[float, Field(ge=-720, le=1080)]
 DishState = Literal["idle", "slewing", "scanning", "stowed", "manual", "fault"]
 Outcome = Literal["ok", "interrupted", "failed", "refused"]
 Cause = Literal["late", "unsafe", "busy", "stowed", "manual", "fault", "restarted", "aborted"]
@@ -31,7 +31,7 @@ class Command(Message):
     start_by: Instant
     """Be on source by this time, or do not scan at all."""
     duration_s: float = Field(gt=0, le=86400)
-    """The time on source that the dispatcher has allowed for."""
+    """The configured time on source. It does not follow what the dispatcher measures."""
 
 
 class Abort(Message):
@@ -121,3 +121,5 @@ class Status(Message):
     """The latest results, oldest first, from which a restarted dispatcher catches up."""
     simulator_speed: PositiveFloat | None = None
     """Set by a simulator alone: its seconds to each real one."""
+    detail: Remark = ""
+    """Words for the operator, such as the reason for a fault."""

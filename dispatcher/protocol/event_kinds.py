@@ -12,6 +12,11 @@ class Kind(Enum):
         self.label = label
         self.level = level
 
+    @property
+    def stops_observing(self) -> bool:
+        """Whether nothing is being measured for as long as this alarm stands."""
+        return self in FAULTS or self in _STOPPAGES
+
     DAEMON_START = "daemon.start", "info"
     DAEMON_WAITING = "daemon.waiting", "info"
     DAEMON_STOP = "daemon.stop", "info"
@@ -27,6 +32,8 @@ class Kind(Enum):
     SCAN_FAILED = "scan.failed", "warning"
     SCAN_REFUSED = "scan.refused", "warning"
     SCANS_FAILING = "scans.failing", "alarm"
+    OBSERVING_STALLED = "observing.stalled", "alarm"
+    SUN_AVOIDED = "sun.avoided", "info"
     IDLE_BEGIN = "idle.begin", "info"
     SHADOW_DECISION = "shadow.decision", "info"
     SEARCH_FAILED = "search.failed", "warning"
@@ -59,9 +66,27 @@ class Kind(Enum):
     CONTROLLER_FAULT = "controller.fault", "alarm"
     COMMAND_OVERDUE = "command.overdue", "alarm"
     COMMAND_ABORT = "command.abort", "warning"
+    RESULT_IMPLAUSIBLE = "result.implausible", "alarm"
+    TIMING_ADOPTED = "timing.adopted", "info"
+    TIMING_DIFFERS = "timing.differs", "warning"
+    TIMING_AGREES = "timing.agrees", "info"
+    WRAP_IGNORED = "wrap.ignored", "warning"
     MESSAGE_DROPPED = "message.dropped", "warning"
     CLOCK_STEP = "clock.step", "warning"
     CLOCK_SKEW = "clock.skew", "alarm"
     BUS_DOWN = "bus.down", "alarm"
     STORE_FAILED = "store.failed", "alarm"
     ALARM_CLEARED = "alarm.cleared", "info"
+
+
+FAULTS = (
+    Kind.STORE_FAILED,
+    Kind.BUS_DOWN,
+    Kind.CONTROLLER_SILENT,
+    Kind.CLOCK_SKEW,
+    Kind.CONTROLLER_FAULT,
+    Kind.COMMAND_OVERDUE,
+)
+"""The alarms under which nothing is commanded, the likeliest root cause first."""
+
+_STOPPAGES = Kind.WEATHER_STALE, Kind.SCANS_FAILING, Kind.POLICY_FAILED, Kind.OBSERVING_STALLED

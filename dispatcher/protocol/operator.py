@@ -33,6 +33,8 @@ class Maintenance(Message):
     start: Instant
     end: Instant
     reason: Remark = ""
+    every_days: Days | None = None
+    """Repeat it this often, at the same time by the site's clocks, until it is cancelled."""
 
 
 class Cancel(Message):
@@ -75,6 +77,16 @@ class Reload(Message):
     """Read the settings and the source list again. The reply comes when they are checked."""
 
     action: Literal["reload"] = "reload"
+    from_scratch: bool = False
+    """Group the sources afresh. Otherwise the regions change only where the list has."""
+
+
+class Acknowledge(Message):
+    """Say that someone is seeing to the alarms that stand, which ends the reminders of them."""
+
+    action: Literal["acknowledge"] = "acknowledge"
+    kind: Name | None = None
+    """Only the alarms of this kind."""
 
 
 class AskStatus(Message):
@@ -91,7 +103,7 @@ class AskForecast(Message):
     hours: float = Field(12.0, gt=0, le=96)
 
 
-Order = Pause | Resume | Maintenance | Cancel | Disable | Enable | Observe | Reload
+Order = Pause | Resume | Maintenance | Cancel | Disable | Enable | Observe | Reload | Acknowledge
 Question = AskStatus | AskWhy | AskForecast
 
 

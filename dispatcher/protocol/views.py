@@ -6,7 +6,8 @@ from pydantic import ConfigDict, Field
 
 from dispatcher.protocol.base import Id, Instant, Message
 from dispatcher.protocol.dish import DishState, Weather
-from dispatcher.settings.observing import MountLimits, Site
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.settings.observing import CalibrationRules, MountLimits, Site, WeatherLimits
 from dispatcher.settings.timing import ScanKind
 
 State = Literal[
@@ -22,6 +23,28 @@ class LimitsView(MountLimits):
     model_config = ConfigDict(extra="ignore", from_attributes=True)
 
 
+class WeatherLimitsView(WeatherLimits):
+    model_config = ConfigDict(extra="ignore", from_attributes=True)
+
+
+class CalibrationView(CalibrationRules):
+    model_config = ConfigDict(extra="ignore", from_attributes=True)
+
+
+class TimingView(Message):
+    """One key of the settings' `[timing]`, as configured and as the dish has shown it to be."""
+
+    name: str
+    configured: float
+    measured: float | None
+    """Absent until there are enough samples."""
+    samples: int
+    scatter_s: float | None = None
+    """How much longer than is typical a scan, or a slew on this axis, is allowed to take."""
+    differs: bool = False
+    """Whether the two have parted by enough to look into."""
+
+
 class Alarm(Message):
     """A lasting condition that someone should look at."""
 
@@ -29,6 +52,11 @@ class Alarm(Message):
     since: Instant
     message: str
     source: str | None = None
+    acknowledged_by: str | None = None
+
+    @property
+    def stops_observing(self) -> bool:
+        return any(kind.label == self.kind and kind.stops_observing for kind in Kind)
 
 
 class Point(Message):
@@ -63,6 +91,8 @@ class ScoreView(Message):
     region: str
     total_s: float
     terms_s: dict[str, float]
+    reason: str = ""
+    """Why it was chosen or passed over, in hours and sources."""
 
 
 class DecisionView(Message):
@@ -73,6 +103,10 @@ class DecisionView(Message):
     """The chosen region, then the runners-up."""
     vetoes: dict[str, int]
     """How many regions each reason ruled out."""
+    reason: str = ""
+    """Why this region, or this wait, in hours and sources."""
+    runner_up: str = ""
+    """What the second choice would have cost."""
 
 
 class Slot(Message):
@@ -86,13 +120,16 @@ class Slot(Message):
 
 
 class Window(Message):
-    """A pause or a maintenance window."""
+    """A pause or a maintenance window. One that repeats shows its present or next turn."""
 
     id: Id
     by: str
     reason: str
     start: Instant
     end: Instant | None
+    every_days: float | None = None
+    first_start: Instant | None = None
+    """Of one that repeats. Each turn is counted from this, by the site's clocks."""
 
 
 class OpportunityView(Message):
@@ -146,6 +183,16 @@ class Snapshot(Message):
     opportunities: tuple[OpportunityView, ...] = ()
     counters: dict[str, int] = Field(default_factory=dict)
     """Since the start: `scans_<outcome>`, `decisions`, `messages_dropped`."""
+    weather_limits: WeatherLimitsView | None = None
+    calibration: CalibrationView | None = None
+    timings: tuple[TimingView, ...] = ()
+    """Empty if `timing.learn` is off."""
+
+    @property
+    def is_held(self) -> bool:
+        """Whether people have the dish, whatever fault the state may name besides."""
+        is_open = any(w.start <= self.time < (w.end or 0) for w in self.maintenance)
+        return is_open or self.pause is not None or self.state == "manual"
 
 
 class Explanation(Message):

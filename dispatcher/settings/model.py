@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from dispatcher.settings import observing
 from dispatcher.settings.section import Section
@@ -27,9 +27,22 @@ class Settings(Section):
     state: StateSettings = StateSettings()
     console: ConsoleSettings = ConsoleSettings()
 
+    @field_validator("mount")
+    @classmethod
+    def _no_exception_elsewhere(
+        cls, mount: observing.MountLimits, info: ValidationInfo
+    ) -> observing.MountLimits:
+        """The 40 m's lower limit for the far south is not another site's."""
+        given = mount.model_fields_set | info.data.get("site", mount).model_fields_set
+        if {"latitude_deg", "el_min_deg"} <= given and "south_el_min_deg" not in given:
+            return mount.model_copy(update={"south_el_min_deg": mount.el_min_deg})
+        return mount
+
     @model_validator(mode="after")
     def _a_pointing_can_serve_a_scan(self) -> Self:
-        if self.calibration.pointing_life_s < 2 * (self.timing.diode_s + self.timing.flux_s):
+        rules, timing = self.calibration, self.timing
+        scans_s = timing.flux_s + (timing.diode_s if rules.diode else 0)
+        if rules.pointing and rules.pointing_life_s < 2 * scans_s:
             raise ValueError(
                 "calibration.pointing_life_s must be at least twice a diode and a flux scan"
             )

@@ -47,6 +47,7 @@ class Timing(Section):
     az_up_overhead_s: NonNegativeFloat
     az_down_rate_deg_s: PositiveFloat
     az_down_overhead_s: NonNegativeFloat
+    learn: bool = True
 
     @model_validator(mode="before")
     @classmethod

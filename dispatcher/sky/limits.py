@@ -31,7 +31,7 @@ def broken_limit(limits: MountLimits, dec_deg: float, az_deg: float, el_deg: flo
 def wraps_deg(limits: MountLimits, az_deg: float) -> list[float]:
     """Each mount azimuth that points at a sky azimuth."""
     lowest = limits.az_min_deg + (az_deg - limits.az_min_deg) % 360
-    return [az for az in (lowest, lowest + 360, lowest + 720) if az <= limits.az_max_deg]
+    return [az for az in (lowest + 360 * turns for turns in range(4)) if az <= limits.az_max_deg]
 
 
 def ever_observable(limits: MountLimits, latitude_deg: float, dec_deg: float, for_s: float) -> bool:

@@ -7,9 +7,9 @@ from dispatcher.sky.almanac import BODIES, Body
 from dispatcher.sky.ephemeris import Ephemeris, Place, Position, Target
 from dispatcher.sky.geometry import nearest_turn, separation_deg
 from dispatcher.sky.limits import Limit, broken_limit, wraps_deg
-from dispatcher.sky.slew import Drives, slew_s
+from dispatcher.sky.slew import Drives, passes_sun, slew_s
 
-Obstacle = Literal[Limit, Body]
+Obstacle = Literal[Limit, Body, "slew"]
 
 OBSTACLES: dict[Obstacle, str] = {
     "low": "below the elevation limit",
@@ -17,6 +17,7 @@ OBSTACLES: dict[Obstacle, str] = {
     "wrap": "past the azimuth limit",
     "sun": "too near the Sun",
     "moon": "too near the Moon",
+    "slew": "on the far side of the Sun",
 }
 
 _SAMPLE_S = 60.0  # between samples, a track bulges by under 0.001°
@@ -39,9 +40,27 @@ class Mount:
         self.drives = Drives.of(settings.timing)
         self.stow = Position(self.limits.stow_az_deg, self.limits.stow_el_deg)
         self.keep_out_deg = {"sun": settings.avoidance.sun_deg, "moon": settings.avoidance.moon_deg}
+        self.slew_sun_deg = settings.avoidance.slew_sun_deg
 
     def slew_s(self, origin: Position, goal: Position) -> float:
         return slew_s(self.drives, goal.az_deg - origin.az_deg, goal.el_deg - origin.el_deg)
+
+    def slew_is_safe(self, origin: Position, goal: Position, time: float) -> bool:
+        """Whether a slew that begins at this time keeps clear of the Sun, or leads away from it."""
+        if not self.slew_sun_deg:
+            return True
+        ephemeris, sun = self.ephemeris, self.ephemeris.body("sun", time)
+        place = ephemeris.lst_deg(time) - sun.ra_deg, sun.dec_deg
+        latitude_deg = ephemeris.site.latitude_deg
+        return not passes_sun(self.drives, origin, goal, place, latitude_deg, self.slew_sun_deg)
+
+    def sun_reaches(self, position: Position, start: float, end: float) -> bool:
+        """Whether the Sun comes too near a dish that stands still between two times."""
+        ephemeris, limit_deg = self.ephemeris, self.keep_out_deg["sun"]
+        steps = int((end - start) // (2 * _SAMPLE_S)) + 1
+        times = (start + (end - start) * step / steps for step in range(steps + 1))
+        suns = (ephemeris.position(ephemeris.body("sun", time), time) for time in times)
+        return any(separation_deg(*position, *sun) < limit_deg for sun in suns)
 
     def position(self, target: Target, time: float, near_az_deg: float) -> Position:
         """Where the mount stands to see a target, on the wrap nearest to an azimuth."""
@@ -72,18 +91,21 @@ class Mount:
         wrap_az_deg: float | None = None,
         tracking: bool = False,
         patience_s: float = 0.0,
+        guard_slew: bool = False,
     ) -> Approach | Obstacle:
         """The soonest scan of a target that is lawful throughout, or what rules one out.
 
         The dish leaves ``origin`` at ``time``, unless it is ``tracking`` the target already.
         ``wrap_az_deg`` allows only the wrap nearest to it. The latest start is looked for up to
-        ``patience_s`` after the soonest.
+        ``patience_s`` after the soonest. With ``guard_slew``, the way there must be clear of the
+        Sun, and be the way that the mount will take if it chooses its own wrap.
         """
         place = self.ephemeris.place(target, time)
         az_deg = self.ephemeris.position(place, time).az_deg
-        if wrap_az_deg is None:
-            wraps = sorted(wraps_deg(self.limits, az_deg), key=lambda az: abs(az - origin.az_deg))
-        else:
+        wraps = sorted(wraps_deg(self.limits, az_deg), key=lambda az: abs(az - origin.az_deg))
+        if guard_slew and self.limits.wrap == "nearest":
+            del wraps[1:]
+        elif wrap_az_deg is not None:
             wraps = [nearest_turn(az_deg, wrap_az_deg)]
         obstacle: Obstacle = "wrap"
         for wrap in wraps:
@@ -91,9 +113,12 @@ class Mount:
             start = time if stays else self._arrival(place, origin, time, wrap)
             position = self._follow(place, start, wrap)
             until, blocked = self._lawful_until(target, place, start, wrap, scan_s + patience_s)
-            if blocked is None or until >= start + scan_s:
+            if blocked and until < start + scan_s:
+                obstacle = obstacle if obstacle == "slew" else blocked
+            elif stays or not guard_slew or self.slew_is_safe(origin, position, time):
                 return Approach(start, position, max(start, until - scan_s))
-            obstacle = blocked
+            else:
+                obstacle = "slew"
         return obstacle
 
     def _follow(self, place: Place, time: float, near_az_deg: float) -> Position:

@@ -21,6 +21,7 @@ class Source:
     cadence_days: float | None = None
     priority: float = 1.0
     pointing_ok: bool = True
+    aliases: tuple[str, ...] = ()
 
     @property
     def is_calibrator(self) -> bool:

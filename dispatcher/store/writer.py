@@ -93,7 +93,7 @@ class Writer:
         self.database.executemany(
             "INSERT INTO sources VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
-                (*astuple(source), programme.region_name(source.name), float(cadence_s))
+                (*astuple(source)[:8], programme.region_name(source.name), float(cadence_s))
                 for source, cadence_s in zip(programme.sources, programme.cadence_s, strict=True)
             ),
         )

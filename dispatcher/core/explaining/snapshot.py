@@ -82,6 +82,8 @@ def snapshot(parts: Parts, now: Moment, uptime_s: float) -> views.Snapshot:
             for each in observer.requests.standing
         ),
         counters=log.counters,
+        weather_limits=views.WeatherLimitsView.model_validate(settings.weather),
+        calibration=views.CalibrationView.model_validate(settings.calibration),
     )
 
 

@@ -8,17 +8,8 @@ from dispatcher.core.holds.weather import WeatherWatch
 from dispatcher.core.log import Log
 from dispatcher.core.moment import Moment
 from dispatcher.protocol.dish import Status
-from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.event_kinds import FAULTS, Kind
 from dispatcher.protocol.views import State
-
-_FAULTS = (
-    Kind.STORE_FAILED,
-    Kind.BUS_DOWN,
-    Kind.CONTROLLER_SILENT,
-    Kind.CLOCK_SKEW,
-    Kind.CONTROLLER_FAULT,
-    Kind.COMMAND_OVERDUE,
-)
 
 
 class Hold(NamedTuple):
@@ -41,8 +32,8 @@ class Holds:
             self.log.note(Kind.MANUAL_BEGIN, "An operator has taken the dish by hand")
         elif self.by_hand and not by_hand:
             self.log.note(Kind.MANUAL_END, "The dish has been given back")
-        faulty = status.state == "fault"
-        self.log.alarm(Kind.CONTROLLER_FAULT, "The controller reports a fault" if faulty else None)
+        fault = ": ".join(filter(None, ("The controller reports a fault", status.detail)))
+        self.log.alarm(Kind.CONTROLLER_FAULT, fault if status.state == "fault" else None)
         self.weather.judge(status, now)
         has_stowed = status.last_stowed != self.last_stowed
         self.by_hand, self.last_stowed = by_hand, status.last_stowed
@@ -51,7 +42,7 @@ class Holds:
     def current(self, now: Moment, *, has_status: bool) -> Hold | None:
         """The gravest reason not to command the dish, if there is any."""
         log, closures = self.log, self.closures
-        if log.alarms and (fault := next(filter(None, map(log.standing, _FAULTS)), None)):
+        if log.alarms and (fault := next(filter(None, map(log.standing, FAULTS)), None)):
             return Hold("fault", fault.message)
         if not has_status:
             return Hold("starting", "Waiting for the controller's status")

@@ -5,6 +5,7 @@ from dispatcher.core.programme import Programme
 from dispatcher.protocol.event_kinds import Kind
 
 _NAMED_AT_MOST = 20
+_RULES = {"site", "mount", "timing", "avoidance", "weather", "calibration"}
 
 
 def announce(programme: Programme, left_out_before: set[str], log: Log) -> set[str]:
@@ -15,6 +16,7 @@ def announce(programme: Programme, left_out_before: set[str], log: Log) -> set[s
         f"{len(plan.sources)} {'synthetic ' if programme.synthetic else ''}sources"
         f" in {len(plan.regions)} {schedule.regions} regions, under {schedule.policy}",
         list_id=programme.list_id,
+        settings=programme.settings.model_dump(mode="json", include=_RULES),
     )
     log.alarm(Kind.RELOAD_FAILED, None)
     left_out = {plan.sources[index].name: why for index, why in plan.unplanned.items()}
