@@ -1,13 +1,17 @@
 """Searching the event log, and following it as it grows."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Self, get_args
 
 from dispatcher.bus.client import connection
 from dispatcher.bus.link import Connected, Disconnected, Link
+from dispatcher.console import story
 from dispatcher.errors import InputError
 from dispatcher.protocol.event import Event, Level
 from dispatcher.protocol.event_kinds import Kind
@@ -23,17 +27,32 @@ POLL_S = 0.5
 
 @dataclass(frozen=True)
 class Search:
-    """Which events are wanted. ``level`` is the least, and ``kind`` may be a family."""
+    """Which events are wanted: those of at least a level, of any of the kinds, and about any of
+    the sources. A kind may be a whole family, and no kinds or no sources means all."""
 
     since: float | None = None
     until: float | None = None
     level: Level = "info"
-    kind: str | None = None
-    source: str | None = None
+    kinds: frozenset[str] = frozenset()
+    sources: frozenset[str] = frozenset()
+    routine: bool = True
 
     @classmethod
-    def typed(cls, level: str, kind: str | None, source: str | None) -> Self:
-        return cls(level=_known_level(level), kind=kind and _known_kind(kind), source=source)
+    def typed(
+        cls,
+        levels: Iterable[str] = (),
+        kinds: Iterable[str] = (),
+        sources: Iterable[str] = (),
+        *,
+        routine: bool = True,
+    ) -> Self:
+        """Each flag may be repeated, and levels and kinds may be parted by commas."""
+        return cls(
+            level=min(map(_known_level, _parted(levels)), key=LEVELS.index, default="info"),
+            kinds=frozenset(map(_known_kind, _parted(kinds))),
+            sources=frozenset(map(name_key, sources)),
+            routine=routine,
+        )
 
     def between(self, since: str | None, until: str | None, now: float) -> Self:
         start, end = (None if text is None else _moment(text, now) for text in (since, until))
@@ -42,12 +61,34 @@ class Search:
         return replace(self, since=start, until=end)
 
     def matches(self, event: Event) -> bool:
-        """For a live event, whose time is not in question."""
-        return (
-            LEVELS.index(event.level) >= LEVELS.index(self.level)
-            and self.kind in (None, event.kind, event.kind.partition(".")[0])
-            and (self.source is None or name_key(event.source or "") == name_key(self.source))
+        """Everything but the time, which is not in question for a live event."""
+        return self._admits(event.kind, story.shown_at(event), story.families(event)) and (
+            not self.sources or name_key(event.source or "") in self.sources
         )
+
+    def _admits(self, kind: str, level: Level, families: set[str]) -> bool:
+        return (
+            LEVELS.index(level) >= LEVELS.index(self.level)
+            and (not self.kinds or not self.kinds.isdisjoint({kind, *families}))
+            and (self.routine or kind not in story.ROUTINE)
+        )
+
+    def find(self, archive: Archive, after: int | None, limit: int | None) -> dict[int, Event]:
+        """Matches by their ids, among which are the latest ``limit``.
+
+        The database is asked kind by kind, for which it has an index.
+        """
+        ask = partial(archive.events, since=self.since, until=self.until, after_id=after)
+        found = ask(kind=Kind.ALARM_CLEARED.label)  # only their data say what they are about
+        for kind, source in product(Kind, self.sources or [None]):
+            level = story.ENDINGS.get(kind.label, kind.level)
+            if self._admits(kind.label, level, {story.family(kind.label)}):
+                found += ask(kind=kind.label, source=source, limit=limit)
+        return {number: event for number, event in found if self.matches(event)}
+
+
+def _parted(texts: Iterable[str]) -> list[str]:
+    return [part for text in texts for part in text.split(",") if part.strip()]
 
 
 def _known_level(text: str) -> Level:
@@ -59,7 +100,7 @@ def _known_level(text: str) -> Level:
 
 def _known_kind(text: str) -> str:
     """A misspelt kind would find nothing, and so pass for good news."""
-    kinds = {name for kind in Kind for name in (kind.label, kind.label.partition(".")[0])}
+    kinds = {name for kind in Kind for name in (kind.label, story.family(kind.label))}
     wanted = text.strip().lower().removesuffix("*").removesuffix(".")
     if wanted not in kinds:
         raise InputError(f"{quoted(text)} is not a kind of event{did_you_mean(text, kinds)}")
@@ -94,19 +135,12 @@ def from_archive(
         # It is opened afresh each time, so that the follower outlives a restore.
         with Archive(state_dir) as archive:
             newest = max((number for number, _ in archive.events(limit=1)), default=0)
-            found = archive.events(
-                since=search.since,
-                until=search.until,
-                level=search.level,
-                kind=search.kind,
-                source=search.source,
-                after_id=seen,
-                limit=limit,
-            )
-        yield from (event for _, event in found)
+            found = search.find(archive, seen, limit)
+        numbers = sorted(number for number in found if number <= newest)  # later ones come next
+        yield from (found[number] for number in deque(numbers, limit))
         if not follow:
             return
-        seen, limit = max([newest, *(number for number, _ in found)]), None
+        seen, limit = newest, None
         time.sleep(POLL_S)
 
 

@@ -1,5 +1,6 @@
 """Commands that show people what is happening."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -46,12 +47,22 @@ def events(
     ] = None,
     until: Annotated[str | None, typer.Option(metavar="TIME", help="The same.")] = None,
     level: Annotated[
-        str, typer.Option(metavar="L", help="The least: info, warning or alarm.")
-    ] = "info",
-    kind: Annotated[
-        str | None, typer.Option(metavar="K", help="Such as weather.stop, or just weather.")
+        list[str] | None, typer.Option(metavar="L", help="The least: info, warning or alarm.")
     ] = None,
-    source: Annotated[str | None, typer.Option(metavar="NAME", help="About this source.")] = None,
+    kind: Annotated[
+        list[str] | None,
+        typer.Option(metavar="K", help="Such as weather.stop, or just weather. May be repeated."),
+    ] = None,
+    source: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="About this source. May be repeated.")
+    ] = None,
+    routine: Annotated[
+        bool | None,
+        typer.Option(
+            "--all/--story",
+            help="With or without routine scans. A terminal gets the story, and a program all.",
+        ),
+    ] = None,
     limit: Annotated[
         int | None,
         typer.Option(metavar="N", min=0, help="Only the latest N (50, unless --since is given)."),
@@ -77,7 +88,11 @@ def events(
 
     settings = settings_from(config, broker=broker, state_dir=state_dir)
     directory = settings.state.directory
-    search = event_log.Search.typed(level, kind, source)
+    if routine is None:
+        routine = bool(as_json or kind or source) or not _is_read_by_a_person()
+        if not routine and not level:
+            tell("Routine scans are left out; --all shows them.")
+    search = event_log.Search.typed(level or (), kind or (), source or (), routine=routine)
     if follow and until:
         raise InputError("give either --follow or --until, not both")
     if follow and broker and not state_dir:
@@ -89,3 +104,7 @@ def events(
     most = USUAL_EVENTS if limit is None and since is None else limit
     for event in event_log.from_archive(directory, search, most, follow=follow):
         show(event)
+
+
+def _is_read_by_a_person() -> bool:
+    return sys.stdout.isatty()

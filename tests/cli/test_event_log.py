@@ -1,27 +1,66 @@
 import pytest
 
-from dispatcher.cli import event_log
+from dispatcher.cli import event_log, viewing
 from dispatcher.cli.event_log import Search, from_archive
 from dispatcher.errors import InputError
 from dispatcher.units import HOUR
-from tests.support.seat import EVENTS, NOW, event, write_history
+from tests.support.records import run
+from tests.support.seat import EVENTS, MARKUP, NOW, event, write_history
+
+CLEARED = event(NOW, "alarm.cleared", source=MARKUP).model_copy(
+    update={"data": {"alarm": "source.failing"}}
+)
+LOG = (*EVENTS, CLEARED)
 
 
 @pytest.mark.parametrize(
     ("typed", "wanted"),
     [
-        (("info", None, None), [0, 1, 2, 3, 4]),
-        (("WARNING", None, None), [2, 4]),
-        (("info", "weather", None), [2, 3]),
-        (("info", "weather.*", None), [2, 3]),
-        (("info", "weather.stop", None), [2]),
-        (("info", None, "fr ESH"), [1]),
+        ({}, [0, 1, 2, 3, 4, 5]),
+        ({"routine": False}, [0, 2, 3, 4, 5]),
+        ({"levels": ["WARNING"]}, [2, 3, 4, 5]),  # each trouble with its end
+        ({"levels": ["warning", "alarm"]}, [2, 3, 4, 5]),
+        ({"levels": ["alarm"]}, [4, 5]),
+        ({"kinds": ["weather"]}, [2, 3]),
+        ({"kinds": ["weather.*"]}, [2, 3]),
+        ({"kinds": ["weather.stop"]}, [2]),
+        ({"kinds": ["region", "weather"]}, [0, 2, 3]),
+        ({"kinds": ["region, weather.stop"]}, [0, 2]),
+        ({"kinds": ["source"]}, [4, 5]),
+        ({"kinds": ["region", "weather"], "levels": ["warning"]}, [2, 3]),
+        ({"sources": ["fr ESH"]}, [1]),
+        ({"sources": ["Fresh", MARKUP]}, [1, 4, 5]),
     ],
 )
-def test_the_database_and_the_bus_are_filtered_alike(tmp_path, typed, wanted):
-    search, events = Search.typed(*typed), [EVENTS[index] for index in wanted]
-    assert list(from_archive(write_history(tmp_path), search, None)) == events
-    assert list(filter(search.matches, EVENTS)) == events
+def test_filters_add_up_alike_in_the_database_and_on_the_bus(history, typed, wanted):
+    search, events = Search.typed(**typed), [LOG[index] for index in wanted]
+    assert list(from_archive(history, search, None)) == events
+    assert list(from_archive(history, search, 2)) == events[-2:]
+    assert list(filter(search.matches, LOG)) == events
+
+
+@pytest.fixture(scope="module")
+def history(tmp_path_factory):
+    return write_history(tmp_path_factory.mktemp("history"), events=LOG)
+
+
+@pytest.mark.parametrize(
+    ("on_a_terminal", "flags", "has_scans"),
+    [
+        (True, [], False),
+        (True, ["--all"], True),
+        (True, ["--json"], True),
+        (True, ["--kind", "scan"], True),
+        (True, ["--source", "Fresh"], True),
+        (False, [], True),
+        (False, ["--story"], False),
+    ],
+)
+def test_a_person_gets_the_story_and_a_program_everything(
+    history, monkeypatch, on_a_terminal, flags, has_scans
+):
+    monkeypatch.setattr(viewing, "_is_read_by_a_person", lambda: on_a_terminal)
+    assert ("scan.done" in run("events", "--state-dir", history, *flags)) == has_scans
 
 
 def test_times_are_dates_or_spans_before_now(tmp_path):
@@ -33,11 +72,14 @@ def test_times_are_dates_or_spans_before_now(tmp_path):
 
 @pytest.mark.parametrize(
     ("typed", "words"),
-    [(("info", "wether", None), "did you mean weather"), (("loud", None, None), "not a level")],
+    [
+        ({"kinds": ["scan", "wether"]}, "did you mean weather"),
+        ({"levels": ["loud"]}, "not a level"),
+    ],
 )
 def test_a_misspelt_filter_is_not_allowed_to_find_nothing(typed, words):
     with pytest.raises(InputError, match=words):
-        Search.typed(*typed)
+        Search.typed(**typed)
 
 
 @pytest.mark.parametrize("limit", [0, 2])
