@@ -8,6 +8,7 @@ from dispatcher.protocol.operator import Query, Request
 from dispatcher.protocol.views import Reply, Snapshot
 from dispatcher.settings.service import BusSettings
 
+_CONNECT_S = 10.0
 _SILENCE_S = 3.0  # a running dispatcher publishes a snapshot every second
 
 
@@ -26,12 +27,12 @@ class NoDaemonError(DispatcherError):
 async def ask(bus: BusSettings, message: Request | Query, timeout_s: float = 3.0) -> Reply:
     """The dispatcher's reply. A long timeout is waited out only if it shows signs of life."""
     async with Link(bus, "client", [Reply, Snapshot]) as link:
-        await connection(link, min(timeout_s, _SILENCE_S))
+        await connection(link)
         link.send(message)
         return await _reply(link, message, timeout_s)
 
 
-async def connection(link: Link, timeout_s: float = _SILENCE_S) -> None:
+async def connection(link: Link, timeout_s: float = _CONNECT_S) -> None:
     """Wait for a new link's first attempt, for a caller that has no use for a second."""
     try:
         async with asyncio.timeout(timeout_s):

@@ -15,6 +15,7 @@ from dispatcher.protocol.wire import MAX_BYTES, encode
 from dispatcher.settings.service import BusSettings
 from tests.support.dish import command, linked
 from tests.support.mosquitto import Mosquitto
+from tests.support.processes import PATIENCE_S, wait_for
 from tests.support.relay import Relay
 
 
@@ -96,13 +97,14 @@ async def test_attempts_on_a_frozen_broker_leave_no_connections_behind(broker, m
         monkeypatch.undo()
         broker.thaw()
         assert await link.receive() == Connected()
-        await asyncio.sleep(0.1)
-        assert len(connections_to(broker.port)) == 1
+        await asyncio.to_thread(
+            wait_for, lambda: len(connections_to(broker.port)) == 1, "the others to close"
+        )
 
 
 async def test_a_link_can_be_left_while_the_broker_is_frozen_and_the_socket_is_full(broker):
     bulky = Event(time=0, level="info", kind="bulk", message="x" * 500_000)
-    async with asyncio.timeout(20), linked(broker.bus) as link:
+    async with asyncio.timeout(PATIENCE_S), linked(broker.bus) as link:
         broker.freeze()
         for _ in range(40):
             link.send(bulky)

@@ -116,7 +116,7 @@ async def test_a_wrong_or_missing_password_is_refused_and_never_logged(tmp_path,
         for bus in (broker.bus, login(broker, "viewer", password_file=tmp_path / "wrong")):
             async with Link(bus, "test", []) as link:
                 with pytest.raises(LoginError, match=r"bus\.password_file") as refusal:
-                    await connection(link, 20)
+                    await connection(link)
         assert await echoes(login(broker, "viewer"))
     said = caplog.text + str(refusal.value) + broker.log.read_text()
     assert "guesswork" not in said

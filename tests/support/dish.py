@@ -7,6 +7,7 @@ from dispatcher.bus.client import connection
 from dispatcher.bus.link import Link
 from dispatcher.protocol.dish import Command
 from dispatcher.text.times import parse_time
+from tests.support.processes import PATIENCE_S
 
 NIGHT = parse_time("2025-03-01T08:00Z")
 """3C286 is at azimuth 88.6° and elevation 54.7°, and rising."""
@@ -32,11 +33,11 @@ def command(id="c1", **changes):
 async def linked(bus, *listen):
     """A link that is up."""
     async with Link(bus, "test", listen) as link:
-        await connection(link, 20)
+        await connection(link, PATIENCE_S)
         yield link
 
 
-async def until(link, kind, is_wanted=lambda _: True, timeout_s=20):
+async def until(link, kind, is_wanted=lambda _: True, timeout_s=PATIENCE_S):
     """The next such delivery, passing over any others."""
     async with asyncio.timeout(timeout_s):
         while not (isinstance(delivery := await link.receive(), kind) and is_wanted(delivery)):

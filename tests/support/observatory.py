@@ -1,6 +1,7 @@
 """A broker, a dish and the real daemon on loopback, and what must hold when they have finished."""
 
 import asyncio
+import csv
 import re
 import socket
 import threading
@@ -12,6 +13,7 @@ from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.controller.simulator import continued_log, fast_clock
 from dispatcher.controller.wind import Wind
+from dispatcher.protocol.scan import COLUMNS
 from dispatcher.readers.history import read_scan_log
 from dispatcher.readers.settings_file import load_settings
 from dispatcher.readers.source_lists.load import load_sources
@@ -23,8 +25,9 @@ from dispatcher.text.iso import iso
 from dispatcher.text.times import parse_time
 from tests.support.audit import Auditor
 from tests.support.mosquitto import Mosquitto
-from tests.support.processes import Process, dispatcher, wait_for
+from tests.support.processes import Process, patient_clients, wait_for
 from tests.support.real_data import DATA, referee
+from tests.support.records import run
 
 START = parse_time("2027-03-01T00:00Z")
 SPEED = 2000
@@ -106,11 +109,12 @@ class Observatory(ExitStack):
         self.directory, self.catalog = directory, catalog or directory / "sky.csv"
         self.state, self.dish_log = directory / "state", directory / "dish.csv"
         self.config, self.wind = directory / "settings.toml", directory / "wind.csv"
-        self.config.write_text(f"[bus]\nkeepalive_s = 1\n{settings}")
+        self.config.write_text(settings)
         self.set_wind((0, 0))
         if not catalog:
             write_synthetic(self.catalog, seed=1, count=250)
         self.broker = self.enter_context(Mosquitto(directory))
+        self.enter_context(patient_clients())
         self.supervisor = Supervisor()
         self.callback(self.supervisor.close)
         self.daemon = self.dish = None
@@ -191,11 +195,12 @@ class Observatory(ExitStack):
         assert self.dish.terminate() == 0
         with Archive(self.state) as archive, suppress(AssertionError):  # what follows says more
             count = len(self.scans())
-            wait_for(lambda: len(list(archive.scans())) >= count, "the last result", timeout_s=10)
+            wait_for(lambda: len(list(archive.scans())) >= count, "the last result")
         assert self.daemon.terminate() == 0
         assert "Traceback" not in self.journal, self.journal
-        history = dispatcher("history", "--state-dir", self.state).stdout
-        assert history.splitlines() == self.dish_log.read_text().splitlines()
+        history = run("history", "--state-dir", self.state)
+        recorded = [row[: len(COLUMNS)] for row in csv.reader(history.splitlines())]
+        assert recorded == list(csv.reader(self.dish_log.read_text().splitlines()))
         auditor = Auditor(load_sources(load_settings(None, {"catalog.path": self.catalog})).sources)
         for scan in self.scans():
             auditor.scan(scan)

@@ -5,9 +5,14 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self, TypeVar
+from unittest.mock import patch
+
+from dispatcher.bus import client
+from dispatcher.protocol import order_parsing
 
 T = TypeVar("T")
 
@@ -36,6 +41,16 @@ def dispatcher(*arguments: object) -> subprocess.CompletedProcess[str]:
     return subprocess.run(
         command, capture_output=True, text=True, env=_environment(), timeout=PATIENCE_S, check=False
     )
+
+
+@contextmanager
+def patient_clients() -> Iterator[None]:
+    """Commands that run in this process wait for a reply, however busy the machine is."""
+    with (
+        patch.object(client, "_SILENCE_S", PATIENCE_S),
+        patch.object(order_parsing, "patience_s", lambda _: PATIENCE_S),
+    ):
+        yield
 
 
 def wait_for(

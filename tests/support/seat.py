@@ -22,7 +22,7 @@ from dispatcher.sky.source import Source
 from dispatcher.store.writer import writing
 from dispatcher.text.times import parse_time
 from dispatcher.units import DAY, HOUR
-from tests.support.processes import PATIENCE_S
+from tests.support.processes import PATIENCE_S, patient_clients
 
 NOW = parse_time("2027-03-01T12:00Z")
 TOKEN = "a-token+for/tests=0123456789"
@@ -163,7 +163,7 @@ async def console(state_dir, token=TOKEN):
 
     Its data never go stale, and its questions never time out, however busy the machine is.
     """
-    with patch.object(Feed, "stale_after_s", PATIENCE_S), patch.object(client, "_SILENCE_S", 60):
+    with patch.object(Feed, "stale_after_s", PATIENCE_S), patient_clients():
         async with _console(state_dir, token) as opened:
             yield opened
 

@@ -12,6 +12,7 @@ from tests.support.relay import Relay
 
 
 def test_the_daemon_outlasts_each_fault_of_the_bus_and_keeps_systemd_informed(site):
+    site.configure("[bus]\nkeepalive_s = 1\n")
     with Relay(site.broker.port) as relay:
         site.broker.kill()
         site.start_daemon(broker=relay.address)

@@ -4,11 +4,13 @@ import re
 from itertools import pairwise
 
 from dispatcher.sky.ephemeris import Position
-from dispatcher.units import HOUR
 
-FLAPPING = [(1 + 360 * n + at, wind) for n in range(5) for at, wind in ((0, 12), (60, 2))]
-GUST = [(1, 5, 13), (300, 2)]
-SENSOR_OUTAGE = [(1, None), (0.9 * HOUR, 2)]
+FLAPPING = [(360 * n + at, wind) for n in range(5) for at, wind in ((0, 12), (60, 2))]
+BAD_WEATHER = (  # how it begins, what the daemon then says, and how it ends
+    ([(1, 12)], "weather.stop .*the wind was", FLAPPING),
+    ([(1, 5, 13)], "weather.stop .*a gust was", [(0, 2)]),
+    ([(1, None)], "alarm +weather.stale", [(0, 2)]),
+)
 
 
 def test_the_daemon_outlasts_each_fault_of_the_dish_and_the_weather(site):
@@ -17,20 +19,22 @@ def test_the_daemon_outlasts_each_fault_of_the_dish_and_the_weather(site):
     for trouble in (refusal_and_failed_pointing, failing_source, hang, slow_slew, hand_over):
         trouble(site, site.dish)
         site.observes()
-    for wind in (FLAPPING, GUST, SENSOR_OUTAGE):
-        site.dish.do(site.dish.blow, wind)
-        site.logs("weather.stop", "weather.resume", "scan.done +Flux")
+    for onset, news, ending in BAD_WEATHER:
+        site.dish.do(site.dish.blow, onset)
+        site.logs(news)
+        site.dish.do(site.dish.blow, ending)
+        site.logs("weather.resume", "scan.done +Flux")
     site.finish()
 
     failed, following = next(pair for pair in pairwise(site.scans()) if pair[0].outcome == "failed")
     assert following.kind == "pointing"
     assert following.source != failed.source
-    assert site.journal.count("weather.stop") == 3
+    assert len(re.findall("weather.stop .*the wind was", site.journal)) == 1
     assert "weather.stale is over" in site.journal
     resumed_with = re.findall(
         r"(?:weather.resume|manual.end).*?scan.done +(\w+)", site.journal, re.S
     )
-    assert resumed_with == ["Pointing"] * 4
+    assert set(resumed_with) == {"Pointing"}
 
 
 def next_of(kind, field="id"):

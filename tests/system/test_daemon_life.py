@@ -7,6 +7,7 @@ from dispatcher.protocol.wire import encode
 from dispatcher.readers.source_lists.synthetic import write_synthetic
 from dispatcher.store.archive import Archive
 from tests.support.processes import dispatcher
+from tests.support.records import run
 
 
 def test_a_kill_a_stop_and_a_restore_repeat_no_measurement(site):
@@ -16,10 +17,10 @@ def test_a_kill_a_stop_and_a_restore_repeat_no_measurement(site):
     site.observes()
 
     live, last = site.directory / "live.sqlite", site.directory / "last.sqlite"
-    assert dispatcher("backup", live, "--state-dir", site.state).returncode == 0
+    run("backup", live, "--state-dir", site.state)
     assert site.daemon.terminate() == 0
     assert "daemon.stop" in site.daemon.output
-    assert dispatcher("backup", last, "--state-dir", site.state).returncode == 0
+    run("backup", last, "--state-dir", site.state)
     with Archive(live) as early, Archive(site.state) as whole:
         copied = list(early.scans())
         assert len(copied) > 4

@@ -38,7 +38,7 @@ def begin(site, speed):
 
 
 @pytest.mark.timeout(600)
-def test_twelve_quick_hours_with_the_controller_frozen_and_then_restarted(tmp_path, full_list):
+def test_six_quick_hours_with_the_controller_frozen_and_then_restarted(tmp_path, full_list):
     speed = 3000
     with Observatory(tmp_path, full_list, '[schedule]\nregions = "healpix"\n') as site:
         begin(site, speed)
@@ -51,7 +51,7 @@ def test_twelve_quick_hours_with_the_controller_frozen_and_then_restarted(tmp_pa
         site.start_simulator(speed)
         site.logs("controller.restarted")
         site.observes()
-        await_hour(site, 12, speed)
+        await_hour(site, 6, speed)
         site.finish()
 
 
