@@ -12,16 +12,28 @@ PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test lint bench soak lock wheels install uninstall
+.PHONY: help demo test test-floors lint bench soak lock wheels install uninstall
 
 help: ## List the targets
-	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 14
 
 demo: .venv/.product ## Observe a synthetic sky with a simulated dish
 	$(BIN)/dispatcher demo $(ARGS)
 
 test: .venv/.tools ## Run the tests
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+# Between them, these tests use every library.
+FLOOR_TESTS := tests/test_packaging.py tests/cli/test_demo.py tests/cli/test_viewing.py \
+	tests/console/test_server.py tests/readers/source_lists/formats
+FLOORS := .venv/floors
+
+test-floors: .venv/.tools ## Test with the oldest libraries that pyproject.toml allows
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(FLOORS)
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --resolution lowest-direct --only-binary :all: \
+		-r pyproject.toml --extra alerts
+	$(BIN)/uv pip install --quiet --python $(FLOORS) -e '.[dev]'
+	NUMBA_CACHE_DIR=$(FLOORS)/numba $(FLOORS)/bin/pytest $(or $(ARGS),$(FLOOR_TESTS))
 
 lint: .venv/.tools ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
@@ -37,17 +49,18 @@ soak: .venv/.tools ## Run the long fault simulations
 
 lock: $(BIN)/python ## Pin the dependencies again, after a change to pyproject.toml
 	$(BIN)/python $(PIP_INSTALL) uv
-	$(LOCK) pyproject.toml -o requirements.lock $(ARGS)
+	$(LOCK) pyproject.toml --extra alerts -o requirements.lock $(ARGS)
 	$(LOCK) pyproject.toml --extra dev -c requirements.lock -o requirements-dev.lock $(ARGS)
 
 wheels: $(BIN)/python ## Gather in wheels/ all that an install with no internet needs
 	rm -rf wheels
-	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check -w wheels -c requirements.lock .
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check -w wheels -c requirements.lock \
+		'.[alerts]'
 
 # The program gets an environment of its own, so that no system upgrade of a library can change it.
 ENVIRONMENT := $(PREFIX)/lib/ovro-dispatcher
 UNITS := $(PREFIX)/lib/systemd/system
-PACKAGE := $(if $(WHEELS),--no-index --find-links "$(WHEELS)" "$(WHEELS)"/ovro_dispatcher-*.whl,.)
+PACKAGE := $(if $(WHEELS),--no-index --find-links "$(WHEELS)" 'ovro-dispatcher[alerts]','.[alerts]')
 STAGED := $(abspath $(DESTDIR)$(ENVIRONMENT))
 
 install: ## Install the service (PREFIX, DESTDIR; WHEELS=folder needs no internet)
