@@ -24,6 +24,10 @@ StateDir = Annotated[
     Path | None,
     typer.Option("--state-dir", metavar="D", help="Where the history and plans are kept."),
 ]
+Username = Annotated[
+    str | None,
+    typer.Option("--username", metavar="ROLE", help="Log in to the broker in this role."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -33,13 +37,14 @@ def settings_from(
     catalog: Path | None = None,
     broker: str | None = None,
     state_dir: Path | None = None,
+    username: str | None = None,
     overrides: Mapping[str, object] | None = None,
 ) -> "Settings":
     """The settings file, with whatever the command line says on top."""
     from dispatcher.readers.settings_file import load_settings
 
     flags = {"catalog.path": catalog, "state.directory": state_dir, **_address(broker)}
-    return load_settings(config, {**flags, **(overrides or {})})
+    return load_settings(config, {**flags, "bus.username": username, **(overrides or {})})
 
 
 def _address(broker: str | None) -> dict[str, object]:
