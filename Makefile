@@ -72,7 +72,7 @@ install: ## Install the service (PREFIX, DESTDIR; WHEELS=folder needs no interne
 
 uninstall: ## Remove the program and its units; settings and history stay
 	rm -rf "$(STAGED)" "$(DESTDIR)$(PREFIX)/bin/dispatcher"
-	rm -f "$(DESTDIR)$(UNITS)/dispatcher.service" "$(DESTDIR)$(UNITS)/dispatcher-console.service"
+	rm -f $(patsubst systemd/%,"$(DESTDIR)$(UNITS)/%",$(wildcard systemd/*.service))
 	rm -f "$(DESTDIR)$(PREFIX)/lib/sysusers.d/dispatcher.conf"
 
 $(BIN)/python:

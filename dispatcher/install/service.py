@@ -27,8 +27,8 @@ def install(destdir: str, prefix: Path, sysconfdir: Path) -> list[str]:
     files = dict(site_files.systemd_files([str(command)], directory))
     replaced = {
         command: _LAUNCHER,
-        prefix / "lib/sysusers.d/dispatcher.conf": files[site_files.ACCOUNT],
-        **{prefix / "lib/systemd/system" / name: files[name] for name in site_files.UNITS},
+        prefix / "lib/sysusers.d/dispatcher.conf": files.pop(site_files.ACCOUNTS),
+        **{prefix / "lib/systemd/system" / name: text for name, text in files.items()},
     }
     for path, text in replaced.items():
         staged(path).unlink(missing_ok=True)  # it may be a link into another install

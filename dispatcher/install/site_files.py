@@ -9,9 +9,13 @@ from pathlib import Path
 
 from dispatcher.errors import InputError
 
-UNITS = ("dispatcher.service", "dispatcher-console.service")
-ACCOUNT = "dispatcher.sysusers"
-SECRETS = ("dispatcher", "controller", "operator", "viewer", "console-token")
+ACCOUNTS = "dispatcher.sysusers"
+
+# Secrets that others issue. A unit cannot start without its file, so each begins as a blank.
+_BLANK_SECRETS = {
+    "notify-urls": "# Where `dispatcher notify` sends its messages: one URL on each line.\n",
+    "gcn-secret": "",
+}
 
 # As the shipped units have them.
 _COMMAND, _SETTINGS = "/usr/bin/env dispatcher", "/etc/dispatcher"
@@ -26,10 +30,13 @@ def shipped(folder: str) -> Path:
 
 def settings_files() -> Iterator[tuple[str, str]]:
     """The name and content of each file for the settings directory, with new secrets."""
-    for path in sorted(shipped("config").iterdir()):
-        yield path.name, path.read_text(encoding="utf-8")
-    for name in SECRETS:
-        yield f"secrets/{name}", f"{secrets.token_hex(24)}\n"
+    config = shipped("config")
+    for path in sorted(filter(Path.is_file, config.rglob("*"))):
+        yield str(path.relative_to(config)), path.read_text(encoding="utf-8")
+    roles = re.findall(r"(?m)^user (\w+)", (config / "mosquitto.acl").read_text(encoding="utf-8"))
+    passwords = {name: f"{secrets.token_hex(24)}\n" for name in (*roles, "console-token")}
+    for name, text in (passwords | _BLANK_SECRETS).items():
+        yield f"secrets/{name}", text
 
 
 def systemd_files(command: Sequence[str], directory: Path) -> Iterator[tuple[str, str]]:
@@ -37,9 +44,9 @@ def systemd_files(command: Sequence[str], directory: Path) -> Iterator[tuple[str
     if not re.fullmatch(r"[\w./+@,=-]+", str(directory)):
         raise InputError(f"a unit cannot name {directory}; use a path with no spaces or symbols")
     places = {_COMMAND: shlex.join(command).replace("%", "%%"), _SETTINGS: str(directory)}
-    for name in (*UNITS, ACCOUNT):
-        text = (shipped("systemd") / name).read_text(encoding="utf-8")
-        yield name, re.sub("|".join(places), lambda match: places[match[0]], text)
+    for path in sorted(shipped("systemd").iterdir()):
+        text = path.read_text(encoding="utf-8")
+        yield path.name, re.sub("|".join(places), lambda match: places[match[0]], text)
 
 
 def write_new(path: Path, text: str) -> bool:

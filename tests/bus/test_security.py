@@ -29,12 +29,17 @@ WRITES = {
     "controller": {"ack", "result", "status"},
     "operator": {"request", "query"},
     "viewer": {"query"},
+    "alerts": {"request", "query"},
+    "pipeline": {"request"},
+    "weather": set(),
 }
 READS = {
     "dispatcher": {"ack", "result", "status", "request", "query", "snapshot"},
     "controller": {"command", "abort"},
     "operator": EVERYTHING,
     "viewer": EVERYTHING,
+    "alerts": {"reply", "snapshot"},
+    "pipeline": {"reply", "snapshot"},
 }
 ONE_OF_EACH = [
     command(),
@@ -93,19 +98,21 @@ async def heard_before(link, last):
 
 
 @needs_mosquitto
-@pytest.mark.parametrize("speaker", WRITES)
 @pytest.mark.parametrize("listener", READS)
-async def test_each_role_says_and_hears_only_what_it_should(tmp_path, speaker, listener):
-    is_controller = listener == "controller"
-    last = Abort(id="last") if is_controller else Query(id="last", question=AskStatus())
+async def test_each_role_says_and_hears_only_what_it_should(tmp_path, listener):
+    closer, last = {
+        "dispatcher": ("viewer", Query(id="last", question=AskStatus())),
+        "controller": ("dispatcher", Abort(id="last")),
+    }.get(listener, ("dispatcher", Reply(id="last", accepted=True, message="")))
     with shipped_broker(tmp_path) as broker:
         async with linked(login(broker, listener), *NAMES) as ear:
-            async with linked(login(broker, speaker)) as mouth:
-                for message in ONE_OF_EACH:
-                    mouth.send(message)
-            async with linked(login(broker, "dispatcher" if is_controller else "viewer")) as other:
-                other.send(last)
-            assert await heard_before(ear, last) == WRITES[speaker] & READS[listener]
+            for speaker, writes in WRITES.items():
+                async with linked(login(broker, speaker)) as mouth:
+                    for message in ONE_OF_EACH:
+                        mouth.send(message)
+                async with linked(login(broker, closer)) as other:
+                    other.send(last)
+                assert await heard_before(ear, last) == writes & READS[listener], speaker
 
 
 @needs_mosquitto

@@ -2,10 +2,14 @@ import re
 import shutil
 import subprocess
 import tomllib
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
+from dispatcher.cli.app import app
+from dispatcher.cli.options import settings_from
 from dispatcher.errors import InputError
 from dispatcher.install import service, site_files
 from dispatcher.readers.settings_file import load_settings, setting_fields
@@ -13,6 +17,7 @@ from dispatcher.settings import Settings
 from tests.support.processes import dispatcher
 
 ROOT = Path(__file__).parents[2]
+UNITS = sorted(path.name for path in ROOT.glob("systemd/*.service"))
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="no systemd here")
 
 
@@ -48,9 +53,9 @@ def test_each_role_finds_its_own_private_password(site):
         assert (bus.username, bus.password_file) == (role, site / "secrets" / role)
     secrets = list((site / "secrets").iterdir())
     assert {path.stat().st_mode & 0o777 for path in secrets} == {0o600}
-    assert len({path.read_text() for path in secrets}) == len(site_files.SECRETS)
+    assert len({path.read_text() for path in secrets}) == len(secrets)
     roles = re.findall(r"(?m)^user (\w+)", (site / "mosquitto.acl").read_text())
-    assert set(roles) < set(site_files.SECRETS)
+    assert {len((site / "secrets" / role).read_text()) for role in roles} == {49}
 
 
 def test_init_overwrites_nothing(tmp_path):
@@ -61,7 +66,7 @@ def test_init_overwrites_nothing(tmp_path):
     assert f"wrote {tmp_path}/mosquitto.conf" in done.stderr
 
 
-@pytest.mark.parametrize("unit", site_files.UNITS)
+@pytest.mark.parametrize("unit", UNITS)
 def test_a_unit_names_only_files_that_were_written(site, unit):
     lines = re.findall(r"(?m)^(?:ExecStart|LoadCredential)=.*", (site / unit).read_text())
     paths = re.findall(r"/\S+", "\n".join(lines))
@@ -69,8 +74,20 @@ def test_a_unit_names_only_files_that_were_written(site, unit):
     assert all(Path(path).is_file() for path in paths)
 
 
+@pytest.mark.parametrize("unit", UNITS)
+def test_a_unit_runs_a_real_command_with_the_password_of_its_role(site, unit):
+    text = (site / unit).read_text().replace("\\\n", "")
+    arguments = re.search(r"(?m)^ExecStart=.* -m dispatcher (.*)", text)[1].split()
+    done = CliRunner().invoke(app, [*arguments, "--help"])
+    assert done.exit_code == 0, done.output
+    flags = dict(pairwise(arguments))
+    bus = settings_from(Path(flags["--config"]), username=flags.get("--username")).bus
+    assert f"LoadCredential=mqtt-password:{bus.password_file}\n" in text
+    assert bus.password_file.name == bus.username
+
+
 @needs_systemd
-@pytest.mark.parametrize("unit", site_files.UNITS)
+@pytest.mark.parametrize("unit", UNITS)
 def test_systemd_accepts_each_unit_and_finds_it_well_confined(site, unit):
     for check in (
         ["verify", "--recursive-errors=no"],
@@ -101,3 +118,15 @@ def test_a_staged_install_names_its_final_place_and_an_upgrade_keeps_the_setting
     assert start in unit.read_text()
     assert settings.read_text() == "# changed"
     assert (environment / "bin/pip").read_text() == "#!/opt/ovro/lib/ovro-dispatcher/bin/python"
+
+
+def test_uninstall_removes_all_that_install_wrote_but_the_settings(tmp_path):
+    environment = tmp_path / "usr/local" / service.ENVIRONMENT
+    (environment / "bin").mkdir(parents=True)
+    (environment / "pyvenv.cfg").touch()
+    service.install(str(tmp_path), Path("/usr/local"), Path("/etc"))
+    assert sorted(path.name for path in tmp_path.rglob("*.service")) == UNITS
+    command = ["make", "uninstall", f"DESTDIR={tmp_path}", "PREFIX=/usr/local"]
+    subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+    assert [path for path in (tmp_path / "usr").rglob("*") if path.is_file()] == []
+    assert (tmp_path / "etc/dispatcher/secrets/notify-urls").exists()
