@@ -1,7 +1,9 @@
-"""A 40 m that slews at the real rates, keeps to its own limits, and stows in wind."""
+"""A dish that slews at its own rates, keeps to its own limits, and stows in wind."""
 
 import math
+import random
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from dispatcher.controller.bridge import Bridge, Ending, Hindrance, Refusal, Sight
@@ -10,8 +12,10 @@ from dispatcher.protocol.dish import Command, OnSource, Result
 from dispatcher.protocol.scan import Scan
 from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
+from dispatcher.settings.dish import DishModel, Scatter
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import OBSTACLES, Approach, Mount
+from dispatcher.sky.slew import Drives
 
 _MOST_STATUSES_PER_S = 20
 _TRACKS_ON_S = 30.0  # after a scan, in case the next is on the same source
@@ -19,18 +23,24 @@ _BUS_LATENCY_S = 0.1  # in real seconds
 
 
 class _Move(NamedTuple):
-    """A steady journey from one position to another."""
-
     start: float
     origin: Position
     end: float
     goal: Position
 
-    def position(self, time: float) -> Position:
+    def position(self, time: float, drives: Drives) -> Position:
+        """The axes start together, and each runs at its own rate until it is there."""
         if time >= self.end:
             return self.goal
-        part = (time - self.start) / (self.end - self.start)
-        return Position(*(a + (b - a) * part for a, b in zip(self.origin, self.goal, strict=True)))
+        (az_deg, el_deg), goal = self.origin, self.goal
+        turn_deg, tilt_deg = goal.az_deg - az_deg, goal.el_deg - el_deg
+        az_rate = drives.az_up_rate_deg_s if turn_deg >= 0 else drives.az_down_rate_deg_s
+        longest_s = max(abs(turn_deg) / az_rate, abs(tilt_deg) / drives.el_rate_deg_s)
+        run_s = longest_s * (time - self.start) / (self.end - self.start)
+        return Position(
+            az_deg + math.copysign(min(abs(turn_deg), run_s * az_rate), turn_deg),
+            el_deg + math.copysign(min(abs(tilt_deg), run_s * drives.el_rate_deg_s), tilt_deg),
+        )
 
 
 class _Job(NamedTuple):
@@ -43,6 +53,10 @@ class _Job(NamedTuple):
 
 class SimulatedDish(Bridge):
     """It works out each command's course beforehand, so its times do not depend on polling.
+
+    With a ``model``, scans take the dish's own time, and ``seed`` decides the scatter. Without
+    one, each takes exactly the time that its command allows. Like a control system that knows
+    only about scans, it leaves keeping a slew clear of the Sun to the dispatcher.
 
     Faults can be injected with `restart`, `take_by_hand`, `give_back` and these attributes:
 
@@ -57,6 +71,8 @@ class SimulatedDish(Bridge):
         settings: Settings,
         start: float,
         *,
+        model: DishModel | None = None,
+        seed: int = 0,
         wind: Iterable[WindReading] = (),
         on_scan: Callable[[Scan], object] | None = None,
         speed: float = 1.0,
@@ -69,7 +85,13 @@ class SimulatedDish(Bridge):
         self.refuses: Callable[[Command], bool] = lambda _: False
         self.fails: Callable[[Command], bool] = lambda _: False
         self.hangs: Callable[[Command], bool] = lambda _: False
-        self._mount = Mount(settings)
+        truth = model.applied_to(settings) if model else settings
+        self._mount = Mount(truth)
+        self._timing = truth.timing if model else None
+        self._scatter = model.scatter if model else Scatter()
+        self._chance = random.Random(seed)
+        self._takes_wrap = truth.mount.wrap == "commanded"
+        self._has_station = settings.weather.station
         self._wind = Wind(wind, settings.weather)
         self._on_scan = on_scan
         self._tracks_on_s = max(_TRACKS_ON_S, _BUS_LATENCY_S * speed)
@@ -83,9 +105,16 @@ class SimulatedDish(Bridge):
         if self.refuses(command):
             return Refusal("unsafe", "a simulated refusal")
         origin = self._position(now)
-        approach = self._approach(command, origin, now, tracking=self._is_tracking(command, now))
+        approach = self._mount.approach(
+            command,
+            origin,
+            now,
+            command.duration_s,
+            wrap_az_deg=command.wrap_az_deg if self._takes_wrap else None,
+            tracking=self._is_tracking(command, now),
+        )
         if isinstance(approach, str):
-            return Refusal("unsafe", f"the source is {approach}")
+            return Refusal("unsafe", f"the source is {OBSTACLES[approach]}")
         if approach.start > command.start_by:
             return Refusal("late")
         self._tracked = None
@@ -94,6 +123,8 @@ class SimulatedDish(Bridge):
             self._job = _Job(command)
         else:
             arrival = approach.start + (approach.start - now) * (self.slew_factor - 1)
+            if approach.start > now:
+                arrival += self._chance.uniform(0, self._scatter.slew_s)
             self._move = _Move(now, origin, arrival, approach.position)
             self._job = self._predict(command, approach, arrival)
         return None
@@ -114,7 +145,8 @@ class SimulatedDish(Bridge):
             self._is_stowed = not self._is_stowed
             position = position if self._is_stowed else self._mount.stow
             self._drive(position, self._mount.stow, now)
-        return Sight(*position, self._wind.weather(now), self._hindrance(), on_source, ending)
+        weather = self._wind.weather(now) if self._has_station else None
+        return Sight(*position, weather, self._hindrance(), on_source, ending)
 
     def restart(self, now: float, boot_id: str | None = None) -> None:
         """Forget every command, and whatever was still to be sent. The dish stays where it is."""
@@ -164,31 +196,39 @@ class SimulatedDish(Bridge):
             scan = Scan(start, result.end, command.kind, command.source, az_deg, result.outcome)
             self._on_scan(scan)
 
-    def _approach(
-        self, command: Command, origin: Position, time: float, *, tracking: bool
-    ) -> Approach | str:
-        """The soonest lawful scan, or what rules one out, in words."""
-        found = self._mount.approach(
-            command,
-            origin,
-            time,
-            command.duration_s,
-            wrap_az_deg=command.wrap_az_deg,
-            tracking=tracking,
-        )
-        return found if isinstance(found, Approach) else OBSTACLES[found]
-
     def _predict(self, command: Command, approach: Approach, arrival: float) -> _Job:
-        if arrival != approach.start:
-            delayed = self._approach(command, approach.position, arrival, tracking=True)
-            if isinstance(delayed, str):
-                ending = Ending(arrival, "interrupted", "unsafe", f"the source is now {delayed}")
-                return _Job(command, None, ending)
-            approach = delayed
-        ending = Ending(arrival + command.duration_s)
-        if self.fails(command):
+        """The scan takes as long as it really does, unless a limit or the Sun ends it first."""
+        scan_s = self._scan_s(command)
+        ending = Ending(arrival + scan_s)
+        if self.fails(command) or self._chance.random() < self._scatter.failures(command.kind):
             ending = Ending(ending.time, "failed", None, "a simulated failure")
+        if arrival != approach.start or scan_s > command.duration_s:
+            origin = approach.position
+            stay = partial(
+                self._mount.approach,
+                command,
+                origin,
+                arrival,
+                wrap_az_deg=origin.az_deg,
+                tracking=True,
+            )
+            found = stay(scan_s)
+            if isinstance(found, str):
+                ending = Ending(
+                    arrival, "interrupted", "unsafe", f"the source is now {OBSTACLES[found]}"
+                )
+                found = stay(command.duration_s, patience_s=max(0, scan_s - command.duration_s))
+                if isinstance(found, str):
+                    return _Job(command, None, ending)
+                ending = ending._replace(time=found.latest_start + command.duration_s)
+            approach = found
         return _Job(command, OnSource(time=arrival, az_deg=approach.position.az_deg), ending)
+
+    def _scan_s(self, command: Command) -> float:
+        if self._timing is None:
+            return command.duration_s
+        extra_s = self._chance.uniform(0, self._scatter.scan_s(command.kind))
+        return self._timing.scan_s(command.kind) + extra_s
 
     def _is_tracking(self, command: Command, now: float) -> bool:
         if self._tracked is None:
@@ -204,7 +244,7 @@ class SimulatedDish(Bridge):
         job = self._job
         if job and job.on_source and now > job.on_source.time:
             return self._mount.position(job.command, now, job.on_source.az_deg)
-        return self._move.position(now)
+        return self._move.position(now, self._mount.drives)
 
     def _drive(self, origin: Position, goal: Position, now: float) -> None:
         self._tracked = None

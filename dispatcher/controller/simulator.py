@@ -15,6 +15,7 @@ from dispatcher.protocol.scan import COLUMNS, Scan, ScanLogWriter
 from dispatcher.readers.history import read_scan_log
 from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
+from dispatcher.settings.dish import DishModel
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import Mount
 from dispatcher.text.iso import END_OF_TIME, clock_time
@@ -33,18 +34,27 @@ async def run_simulator(
     on_scan: Callable[[Scan], object] | None = None,
     *,
     after: Scan | None = None,
+    model: DishModel | None = None,
 ) -> None:
     """Run until cancelled. ``after`` is the last scan of an earlier run, to carry on from."""
     check_pace(start, speed)
-    mount = Mount(settings)
+    mount = Mount(model.applied_to(settings) if model else settings)
     if after:
         position, doubt_s = _last_position(mount, after)
         start = max(start, after.end + doubt_s)
-    dish = SimulatedDish(settings, start, wind=wind, on_scan=on_scan, speed=speed)
+    dish = SimulatedDish(
+        settings,
+        start,
+        model=model,
+        seed=settings.schedule.seed,
+        wind=wind,
+        on_scan=on_scan,
+        speed=speed,
+    )
     if after:
         dish.left_at(position, after.end)
     mount.ephemeris.prepare(start, start + DAY)
-    _log.info("a simulated 40 m, from %s at %g times real time", clock_time(start), speed)
+    _log.info("a simulated dish, from %s at %g times real time", clock_time(start), speed)
     await serve(dish, settings.bus, fast_clock(start, speed))
 
 

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import pytest
 
@@ -6,7 +7,9 @@ from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.protocol.dish import Abort, Result
 from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
+from dispatcher.settings.dish import DishModel
 from dispatcher.sky.ephemeris import Position
+from dispatcher.sky.mount import Mount
 from dispatcher.text.times import parse_time
 from tests.support.dish import NIGHT, command
 
@@ -21,8 +24,10 @@ def log():
 
 @pytest.fixture
 def make(log):
-    def make(start=NIGHT, **options):
-        return SimulatedDish(Settings(), start, on_scan=log.append, boot_id="boot", **options)
+    def make(start=NIGHT, settings=None, **options):
+        return SimulatedDish(
+            settings or Settings(), start, on_scan=log.append, boot_id="boot", **options
+        )
 
     return make
 
@@ -134,7 +139,7 @@ def test_an_abort_leaves_it_part_way_with_no_row(make, log):
     dish = make()
     dish.receive(command(), NIGHT)
     dish.receive(Abort(id="c1"), NIGHT + SLEW_S / 2)
-    assert dish.status(NIGHT + 9000).az_deg == pytest.approx(135, abs=1)
+    assert position(dish.status(NIGHT + 9000)) == pytest.approx((135, 56), abs=1)
     assert log == []
 
 
@@ -192,3 +197,63 @@ def test_it_can_be_made_to_refuse_fail_and_hang(make, log):
     assert dish.status(now + 1e5).command.id == "hang"
     assert dish.receive(Abort(id="hang"), now + 1e5)[0].cause == "aborted"
     assert [scan.outcome for scan in log] == ["failed"]
+
+
+def test_a_modelled_dish_keeps_its_own_time_whatever_the_command_allows(make, log):
+    settings = Settings(timing={"pointing_s": 300})
+    model = DishModel(timing={"flux_s": 80, "az_down_rate_deg_s": 0.108})
+    dish = make(settings=settings, model=model)
+    now = carry_out(dish, command(duration_s=10), NIGHT).end
+    carry_out(dish, command("c2", kind="pointing", duration_s=900), now)
+    assert log[0].start - NIGHT == pytest.approx(2 * SLEW_S, rel=0.04)
+    assert [scan.end - scan.start for scan in log] == pytest.approx([80, 300])
+
+
+def test_a_profile_in_the_dish_file_replaces_the_timings_of_the_settings():
+    model = DishModel(timing={"profile": "paper2014", "diode_s": 5})
+    timing = model.applied_to(Settings(timing={"flux_s": 1})).timing
+    assert (timing.flux_s, timing.pointing_s, timing.diode_s) == (63, 420, 5)
+
+
+def test_scatter_and_failures_are_as_stated_and_follow_from_the_seed(make, log):
+    model = DishModel(scatter={"slew_s": 4, "flux_s": 20, "flux_failures": 0.25})
+
+    def run(seed):
+        dish, now = make(model=model, seed=seed), NIGHT
+        for number in range(200):
+            polar = {"dec_deg": 89.9, "wrap_az_deg": 0, "start_by": now + 1e4}
+            now = carry_out(dish, command(f"c{number}", source=str(number), **polar), now).end
+        return log[-200:]
+
+    scans = run(1)
+    assert run(1) == scans != run(2)
+    lengths_s = [scan.end - scan.start for scan in scans]
+    slews_s = [after.start - before.end for before, after in pairwise(scans)]
+    assert (min(lengths_s), max(lengths_s)) == pytest.approx((65.2, 85.2), abs=0.5)
+    assert (min(slews_s), max(slews_s)) == pytest.approx((13.2, 17.3), abs=0.4)
+    assert 35 < sum(scan.outcome == "failed" for scan in scans) < 65
+
+
+def test_a_scan_that_runs_long_is_interrupted_at_the_limit(make, log):
+    now = parse_time("2025-03-01T15:25Z")  # 3C286 sets at 15:41
+    dish = make(now, model=DishModel(timing={"flux_s": 1000}))
+    setting = command(wrap_az_deg=280, start_by=now + 3600)
+    result = carry_out(dish, setting, now)
+    assert (result.outcome, result.cause, log[0].end) == ("interrupted", "unsafe", result.end)
+    assert "below the elevation limit" in result.detail
+    assert 30 <= Mount(Settings()).position(setting, result.end, 280).el_deg < 30.01
+
+
+@pytest.mark.parametrize(
+    ("in_settings", "in_file", "az_deg"),
+    [("commanded", "nearest", 310), ("nearest", None, 310), ("nearest", "commanded", -50)],
+)
+def test_it_may_choose_the_nearest_wrap_for_itself(make, in_settings, in_file, az_deg):
+    settings = Settings(mount={"wrap": in_settings})
+    dish = make(settings=settings, model=DishModel(mount={"wrap": in_file}))
+    result = carry_out(dish, command(ra_deg=100, dec_deg=55, wrap_az_deg=-50), NIGHT)
+    assert result.on_source.az_deg == pytest.approx(az_deg, abs=10)
+
+
+def test_with_no_weather_station_it_reports_no_weather(make):
+    assert make(settings=Settings(weather={"station": False})).status(NIGHT).weather is None

@@ -4,7 +4,7 @@ import time
 from collections.abc import Awaitable, Callable
 from itertools import pairwise
 
-from dispatcher.controller.check.probe import Probe, Violation, new_id, require
+from dispatcher.controller.check.probe import Probe, Untestable, Violation, new_id, require
 from dispatcher.errors import DispatcherError
 from dispatcher.protocol.dish import Abort, Status
 from dispatcher.settings import Settings
@@ -55,6 +55,8 @@ class PassiveChecks:
 
     async def _weather(self) -> None:
         status = self._probe.status
+        if not self._settings.weather.station:
+            raise Untestable("the site has no weather station")
         if status.weather is None:
             raise Violation("there is none, so the dispatcher would never observe")
         age_s = status.time - status.weather.time
