@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from dispatcher.settings import observing
+from dispatcher.settings.notify import NotifySettings
 from dispatcher.settings.section import Section
 from dispatcher.settings.service import BusSettings, ConsoleSettings, StateSettings, Supervision
 from dispatcher.settings.source_list import CatalogSettings
@@ -26,6 +27,7 @@ class Settings(Section):
     bus: BusSettings = BusSettings()
     state: StateSettings = StateSettings()
     console: ConsoleSettings = ConsoleSettings()
+    notify: NotifySettings = NotifySettings()
 
     @field_validator("mount")
     @classmethod
