@@ -33,6 +33,8 @@ class Situation:
     """The end of the last good diode scan; −inf if there is none."""
     advice: Advice | None = None
     """The result of the previous decision's search, unless that is late or has failed."""
+    closed: tuple[tuple[float, float], ...] = ()
+    """The starts and ends of the maintenance windows to come. One with no end has +inf."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class Score:
 
     region: str
     terms_s: Mapping[str, float]
+    reason: str = ""
+    """Why the region was chosen or passed over, as a sentence in hours and sources."""
 
     @property
     def total_s(self) -> float:
@@ -87,6 +91,10 @@ class Decision:
     """The visits foreseen, beginning with this one."""
     search: Callable[[], Advice] | None = None
     """Bounded work for another thread, whose result comes back in the next `Situation`."""
+    reason: str = ""
+    """Why this visit, or this wait, as a sentence in hours and sources."""
+    runner_up: str = ""
+    """What the second choice would have cost, as a sentence; empty if there was none."""
 
 
 class Policy(Protocol):
