@@ -1,6 +1,7 @@
 """Commands that ask the running daemon, or steer it."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,6 +21,8 @@ Name = Annotated[
 ]
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why, for the log.")]
 For = Annotated[str | None, typer.Option("--for", metavar="SPAN", help="Such as 90m, 2h or 3d.")]
+From = Annotated[str | None, typer.Option("--from", metavar="TIME", help="Not before this time.")]
+Until = Annotated[str | None, typer.Option(metavar="TIME", help="Not after this time.")]
 
 
 @commands.command()
@@ -34,7 +37,7 @@ def status(as_json: AsJson = False, config: Config = None, broker: Broker = None
 
 @commands.command()
 def why(name: Name, as_json: AsJson = False, config: Config = None, broker: Broker = None) -> None:
-    """Say when a source is next, and what blocks it."""
+    """Say when a source or a region is next, and what blocks it."""
     from dispatcher.cli.terminal import why_lines
     from dispatcher.protocol.operator import AskWhy
 
@@ -91,6 +94,9 @@ def maintenance(
     start: Annotated[str, typer.Argument(metavar="START", help="A time; UTC unless stated.")],
     end: Annotated[str | None, typer.Argument(metavar="[END]", help="Or give --for.")] = None,
     duration: For = None,
+    every: Annotated[
+        str | None, typer.Option(metavar="SPAN", help="Repeat this often until it is cancelled.")
+    ] = None,
     reason: Reason = "",
     config: Config = None,
     broker: Broker = None,
@@ -98,7 +104,7 @@ def maintenance(
     """Plan a window in which the dish is left alone."""
     from dispatcher.protocol import order_parsing
 
-    _order(config, broker, lambda: order_parsing.maintenance(start, end, duration, reason))
+    _order(config, broker, lambda: order_parsing.maintenance(start, end, duration, reason, every))
 
 
 @commands.command()
@@ -110,6 +116,12 @@ def observe(
     dec: Annotated[
         str | None, typer.Option("--dec", metavar="DEC", help="ICRS: +12:23:28, or 12.391.")
     ] = None,
+    radius: Annotated[
+        str | None, typer.Option(metavar="DEG", help="Measure every listed source this near.")
+    ] = None,
+    start: From = None,
+    until: Until = None,
+    now: Annotated[bool, typer.Option("--now", help="Abort the present scan for it.")] = False,
     flux_jy: Annotated[
         float | None, typer.Option(metavar="JY", help="If bright, it is pointed on itself.")
     ] = None,
@@ -122,17 +134,36 @@ def observe(
     config: Config = None,
     broker: Broker = None,
 ) -> None:
-    """Measure a source, or a new position, at once.
+    """Measure a source, a new position, or the listed sources in a circle.
 
-    It is taken after the present scan if it is up, and otherwise as soon as it is.
+    It is taken next if the present pointing serves it, and otherwise after the present region.
+    With --from it is taken as that time comes, with the pointing done beforehand.
     """
     from dispatcher.protocol import order_parsing
 
-    _order(
-        config,
-        broker,
-        lambda: order_parsing.observe(" ".join(name), ra, dec, expires, every, flux_jy),
-    )
+    asked = partial(order_parsing.observe, " ".join(name), ra, dec, expires, every, flux_jy)
+    _order(config, broker, partial(asked, start=start, until=until, now=now, radius=radius))
+
+
+@commands.command()
+def reject(
+    name: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]", help="With --from, it may be left out.")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The one made then, and not the latest.")
+    ] = None,
+    start: From = None,
+    until: Until = None,
+    reason: Reason = "",
+    config: Config = None,
+    broker: Broker = None,
+) -> None:
+    """Void a bad measurement, or all in a span of time, so that the source is due again."""
+    from dispatcher.protocol import order_parsing
+
+    asked = partial(order_parsing.reject, " ".join(name or ()), at, reason)
+    _order(config, broker, partial(asked, since=start, until=until))
 
 
 @commands.command()
@@ -166,11 +197,31 @@ def enable(name: Name, config: Config = None, broker: Broker = None) -> None:
 
 
 @commands.command()
-def reload(config: Config = None, broker: Broker = None) -> None:
-    """Have the daemon read its files again."""
+def acknowledge(
+    kind: Annotated[
+        str | None, typer.Argument(metavar="[KIND]", help="Only this alarm, such as bus.down.")
+    ] = None,
+    config: Config = None,
+    broker: Broker = None,
+) -> None:
+    """Say that you are seeing to the alarms, which ends the reminders of them."""
+    from dispatcher.protocol.operator import Acknowledge
+
+    _order(config, broker, lambda: Acknowledge(kind=kind))
+
+
+@commands.command()
+def reload(
+    from_scratch: Annotated[
+        bool, typer.Option("--from-scratch", help="Group the sources into regions afresh.")
+    ] = False,
+    config: Config = None,
+    broker: Broker = None,
+) -> None:
+    """Have the daemon read its files again, and say what has changed."""
     from dispatcher.protocol.operator import Reload
 
-    _order(config, broker, Reload)
+    _order(config, broker, lambda: Reload(from_scratch=from_scratch))
 
 
 def _order(config: Path | None, broker: str | None, make: Callable[[], "Order"]) -> None:

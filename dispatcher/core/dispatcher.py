@@ -146,7 +146,7 @@ class Dispatcher:
             case operator.Acknowledge():
                 kinds = ", ".join(self.log.acknowledge(order.kind, request.by))
                 return f"Acknowledged: {kinds}" if kinds else "No such alarm stands"
-            case operator.Reload():
+            case operator.Reload() | operator.Reject():
                 raise RefusalError("There are no files to reload here")
             case _:
                 assert_never(order)

@@ -60,7 +60,7 @@ class Enable(Message):
 
 
 class Observe(Message):
-    """Measure a target of opportunity: a listed source, or a new name with its ICRS position."""
+    """Measure a listed source, a new name at its ICRS position, or the sources in a circle."""
 
     action: Literal["observe"] = "observe"
     source: Name
@@ -68,9 +68,33 @@ class Observe(Message):
     dec_deg: Declination | None = None
     flux_jy: float | None = Field(None, ge=0)
     expires_days: Days = 2.0
-    """The request lapses this long after it is made."""
+    """Without `until`, the request lapses this long after its `start`, or after it is made."""
     cadence_days: Days | None = None
     """Measure it this often until the request lapses, and not just once."""
+    start: Instant | None = None
+    """Measure it as soon after this as can be, with the pointing done beforehand."""
+    until: Instant | None = None
+    """The measurement must have ended by then."""
+    now: bool = False
+    """Abort the present scan for it."""
+    radius_deg: float | None = Field(None, gt=0, le=30)
+    """Measure every listed source this near the position, or the position if there is none."""
+    most_s: float | None = Field(None, gt=0)
+    """Refuse it if measuring its sources once would take more of the dish's time than this."""
+
+
+class Reject(Message):
+    """Void a source's latest measurement, the one made at a time, or all in a span of time."""
+
+    action: Literal["reject"] = "reject"
+    source: Name | None = None
+    """It may be left out with a span, to void the measurements of every source."""
+    at: Instant | None = None
+    """A time during the scan, or within five minutes of it."""
+    start: Instant | None = None
+    until: Instant | None = None
+    """The span runs to the present if this is left out."""
+    reason: Remark = ""
 
 
 class Reload(Message):
@@ -103,7 +127,18 @@ class AskForecast(Message):
     hours: float = Field(12.0, gt=0, le=96)
 
 
-Order = Pause | Resume | Maintenance | Cancel | Disable | Enable | Observe | Reload | Acknowledge
+Order = (
+    Pause
+    | Resume
+    | Maintenance
+    | Cancel
+    | Disable
+    | Enable
+    | Observe
+    | Reject
+    | Reload
+    | Acknowledge
+)
 Question = AskStatus | AskWhy | AskForecast
 
 

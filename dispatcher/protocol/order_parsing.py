@@ -13,6 +13,8 @@ from dispatcher.errors import InputError
 from dispatcher.protocol import operator
 from dispatcher.protocol.operator import Order, Query, Question, Request
 from dispatcher.text.angles import parse_dec_deg, parse_ra_deg
+from dispatcher.text.numbers import parse_number
+from dispatcher.text.plain import quoted
 from dispatcher.text.times import parse_duration, parse_time
 from dispatcher.units import DAY
 
@@ -20,6 +22,8 @@ _FIELD_WORDS = {
     "for_days": "the length of the pause, in days,",
     "expires_days": "the expiry, in days,",
     "cadence_days": "the time between repeats, in days,",
+    "every_days": "the time between repeats, in days,",
+    "radius_deg": "the radius, in degrees,",
     "flux_jy": "the flux",
     "source": "the name",
     "what": "the name",
@@ -66,18 +70,17 @@ def whoami() -> str:
 def pause(now: bool, reason: str, duration: str | None, until: str | None = None) -> operator.Pause:
     if duration is not None and until is not None:
         raise InputError("give a pause --for or --until, not both")
-    end = None if until is None else parse_time(until)
-    return operator.Pause(now=now, reason=reason, until=end, for_days=_days(duration))
+    return operator.Pause(now=now, reason=reason, until=_time(until), for_days=_days(duration))
 
 
 def maintenance(
-    start: str, end: str | None, duration: str | None, reason: str
+    start: str, end: str | None, duration: str | None, reason: str, every: str | None = None
 ) -> operator.Maintenance:
     begins = parse_time(start)
     if (end is None) == (duration is None):
         raise InputError("give a maintenance window either an END or --for")
     ends = parse_time(end) if end is not None else begins + parse_duration(duration or "")
-    return operator.Maintenance(start=begins, end=ends, reason=reason)
+    return operator.Maintenance(start=begins, end=ends, reason=reason, every_days=_days(every))
 
 
 def observe(
@@ -87,15 +90,61 @@ def observe(
     expires: str | None,
     every: str | None,
     flux_jy: float | None = None,
+    *,
+    start: str | None = None,
+    until: str | None = None,
+    now: bool = False,
+    radius: str | float | None = None,
 ) -> operator.Observe:
     if (ra is None) != (dec is None):
         raise InputError("a position needs both a right ascension and a declination")
-    ra_deg = None if ra is None else parse_ra_deg(ra)
-    dec_deg = None if dec is None else parse_dec_deg(dec)
-    expiry = {} if expires is None else {"expires_days": _days(expires)}
-    fields = {"source": source.strip(), "ra_deg": ra_deg, "dec_deg": dec_deg, "flux_jy": flux_jy}
-    return operator.Observe.model_validate(fields | expiry | {"cadence_days": _days(every)})
+    if expires is not None and until is not None:
+        raise InputError("give a request --expires or --until, not both")
+    given = {
+        "ra_deg": None if ra is None else parse_ra_deg(ra),
+        "dec_deg": None if dec is None else parse_dec_deg(dec),
+        "radius_deg": _radius_deg(radius) if isinstance(radius, str) else radius,
+        "flux_jy": flux_jy,
+        "expires_days": _days(expires),
+        "cadence_days": _days(every),
+        "start": _time(start),
+        "until": _time(until),
+    }
+    fields = {name: value for name, value in given.items() if value is not None}
+    return operator.Observe.model_validate({"source": source.strip(), "now": now, **fields})
+
+
+def reject(
+    source: str | None,
+    at: str | None,
+    reason: str,
+    *,
+    since: str | None = None,
+    until: str | None = None,
+) -> operator.Reject:
+    name = (source or "").strip() or None
+    if at is not None and (since is not None or until is not None):
+        raise InputError("give either --at or a span, not both")
+    if since is None and (name is None or until is not None):
+        raise InputError("name a source, or give a span of time that starts with --from")
+    return operator.Reject(
+        source=name, at=_time(at), start=_time(since), until=_time(until), reason=reason
+    )
+
+
+def _time(text: str | None) -> float | None:
+    return None if text is None else parse_time(text)
 
 
 def _days(duration: str | None) -> float | None:
     return None if duration is None else parse_duration(duration) / DAY
+
+
+def _radius_deg(text: str) -> float:
+    """Degrees, unless it ends in ``'`` or ``arcmin``."""
+    number, in_minutes = re.subn(r"(?i)\s*(['′]|arcmin)$", "", text.strip())
+    per_degree = 60 if in_minutes else 1
+    try:
+        return parse_number(re.sub(r"(?i)\s*(°|d|deg|degrees?)$", "", number)) / per_degree
+    except ValueError:
+        raise InputError(f"{quoted(text)} is not a radius; write it as 1.5 or 40arcmin") from None

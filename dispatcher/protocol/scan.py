@@ -12,7 +12,10 @@ COLUMNS = ("start_utc", "end_utc", "kind", "source", "az_deg", "outcome")
 
 
 class Scan(NamedTuple):
-    """Time on source. A command that ended before the dish got there has none."""
+    """Time on source. A command that ended before the dish got there has none.
+
+    A dish's own log has the first six fields. The history has the rest too, where they are known.
+    """
 
     start: float
     end: float
@@ -20,26 +23,47 @@ class Scan(NamedTuple):
     source: str
     az_deg: float
     outcome: Literal["ok", "interrupted", "failed"]
+    rejected: str | None = None
+    """Who voided the measurement, and why."""
+    el_deg: float | None = None
+    pointing_source: str | None = None
+    pointing_offset_deg: float | None = None
+    pointing_age_s: float | None = None
+    """From the end of the pointing to the start of this scan."""
+    ra_deg: float | None = None
+    dec_deg: float | None = None
+    observed_as: str | None = None
+    """The name that was sent to the dish, if the source has been renamed since."""
 
     @property
     def is_measurement(self) -> bool:
         """Nothing else earns a source credit."""
-        return self.kind == "flux" and self.outcome == "ok"
+        return self.kind == "flux" and self.outcome == "ok" and not self.rejected
+
+
+HISTORY_COLUMNS = (*COLUMNS, *Scan._fields[len(COLUMNS) :])
+
+_DECIMALS = {"pointing_age_s": 1, "ra_deg": 6, "dec_deg": 6}
 
 
 class ScanLogWriter:
     """Flushes each row, so that the log is whole whenever its writer is killed."""
 
-    def __init__(self, file: TextIO, header: bool = True) -> None:
+    def __init__(self, file: TextIO, header: bool = True, *, history: bool = False) -> None:
         self._file = file
         self._writer = csv.writer(file, lineterminator="\n")
+        self._columns = HISTORY_COLUMNS if history else COLUMNS
         if header:
-            self._writer.writerow(COLUMNS)
+            self._writer.writerow(self._columns)
             file.flush()
 
     def write(self, scan: Scan) -> None:
-        azimuth = "" if math.isnan(scan.az_deg) else f"{scan.az_deg:z.3f}"
-        self._writer.writerow(
-            (iso(scan.start), iso(scan.end), scan.kind, escape(scan.source), azimuth, scan.outcome)
-        )
+        cells = map(_cell, self._columns[2:], scan[2:])
+        self._writer.writerow((iso(scan.start), iso(scan.end), *cells))
         self._file.flush()
+
+
+def _cell(column: str, value: str | float | None) -> str:
+    if isinstance(value, str):
+        return escape(value)
+    return "" if value is None or math.isnan(value) else f"{value:z.{_DECIMALS.get(column, 3)}f}"

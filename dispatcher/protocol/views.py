@@ -110,13 +110,15 @@ class DecisionView(Message):
 
 
 class Slot(Message):
-    """A foreseen visit to a region."""
+    """A foreseen visit to a region, or else an `opportunity` or `maintenance`."""
 
     region: str
     start: Instant
     end: Instant
     sources: tuple[str, ...] = ()
-    """Given in a forecast only."""
+    """Given in a forecast, and for a request."""
+    request: str | None = None
+    """The label of the request that the visit is for."""
 
 
 class Window(Message):
@@ -133,11 +135,22 @@ class Window(Message):
 
 
 class OpportunityView(Message):
+    """One source of a request. The sources of a circle share its id, label and `pass_s`."""
+
     id: Id
     by: str
     source: str
     due: Instant
     expires: Instant
+    label: str = ""
+    """The name that was asked for."""
+    start: Instant | None = None
+    """When its window opens, if it has one."""
+    every_days: float | None = None
+    radius_deg: float | None = None
+    urgent: bool = False
+    pass_s: float | None = None
+    """About how much of the dish's time it takes to measure the request's sources once."""
 
 
 class Snapshot(Message):
@@ -196,7 +209,7 @@ class Snapshot(Message):
 
 
 class Explanation(Message):
-    """Why a source stands as it does."""
+    """Why a source stands as it does. For a region, `source` is the region's name too."""
 
     time: Instant
     source: str
@@ -207,6 +220,9 @@ class Explanation(Message):
     next_expected: Instant | None
     blockers: tuple[str, ...]
     """What keeps the dish from it now, as sentences."""
+    aliases: tuple[str, ...] = ()
+    members: tuple[str, ...] = ()
+    """The sources of a region, or of a requested circle."""
 
 
 class Reply(Message):
