@@ -21,7 +21,7 @@ from dispatcher.text.plain import printable, quoted
 _LIMITS = Limits(megabytes=1, rows=0, cells=0)
 
 # What a line that is not TOML usually has wrong. The line is not shown: it may hold a password.
-_SLIPS = {
+_ADVICE = {
     "[“”\u2018’„]": "use straight quotes",
     "[−–—]": "use a plain - for a minus sign",
     r'=\s*"[^"]*\\': "put a path with backslashes in single quotes",
@@ -50,9 +50,9 @@ def load_settings(
         tables = _parsed(text)
         _anchor_paths(tables, path.absolute().parent)
         _find_password(tables, path.absolute().parent)
-        for key, complaint in _complaints(_with(tables, given)):
+        for key, fault in _faults(_with(tables, given)):
             if key not in given:
-                findings.problem(complaint, _line_of(key, text))
+                findings.problem(fault, _line_of(key, text))
     findings.log_notes(path)
     return _validated(tables, given)
 
@@ -68,8 +68,8 @@ def setting_fields() -> dict[str, FieldInfo]:
 
 def _validated(tables: dict[str, Any], given: Mapping[str, object]) -> Settings:
     merged = _with(tables, given)
-    if complaints := [complaint for _, complaint in _complaints(merged)]:
-        raise InputError("; ".join(complaints))
+    if faults := [fault for _, fault in _faults(merged)]:
+        raise InputError("; ".join(faults))
     return Settings.model_validate(merged)
 
 
@@ -90,7 +90,7 @@ def _parsed(text: str) -> dict[str, Any]:
     except ValueError as error:
         where = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(where[1]) - 1 if where else -1]
-        advice = next((f"; {fix}" for slip, fix in _SLIPS.items() if re.search(slip, line)), "")
+        advice = next((f"; {fix}" for sign, fix in _ADVICE.items() if re.search(sign, line)), "")
         if re.search("overwrite|twice", str(error)):
             advice = "; give each key and each table once"
         raise InputError(f"it is not valid TOML: {error}{advice}") from None
@@ -124,7 +124,7 @@ def _find_password(tables: dict[str, Any], directory: Path) -> None:
             bus.setdefault("password_file", secret)
 
 
-def _complaints(tables: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _faults(tables: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Each fault, with the dotted key that has it."""
     for dotted, section, key, types in _values(tables):
         # pydantic would take true for 1, and so for a limit of one degree.
@@ -159,14 +159,14 @@ def _meant(dotted: str, is_table: bool) -> str:
     table, _, key = dotted.rpartition(".")
     known = [name.split(".") for name in setting_fields()]
     # The right key under the wrong table, or else the nearest, preferably under this table.
-    for homes in (
+    for options in (
         [(t, k) for t, k in known if k == key.lower()],
         [(t, k) for t, k in known if t == table],
         [(t, k) for t, k in known],
     ):
-        if likely := suggestions(key, (k for _, k in homes)):
-            home = min((t for t, k in homes if k == likely[0]), key=lambda t: t != table)
-            return f"; did you mean {likely[0]}{'' if home == table else f' under [{home}]'}?"
+        if likely := suggestions(key, (k for _, k in options)):
+            owner = min((t for t, k in options if k == likely[0]), key=lambda t: t != table)
+            return f"; did you mean {likely[0]}{'' if owner == table else f' under [{owner}]'}?"
     return ""
 
 

@@ -77,9 +77,9 @@ def choose_axes(table: Table, options: CatalogSettings) -> Pair:
     used = [table.only(lon.column), table.only(lat.column)]
     others = [p for p in pairs if p[0].column not in used and p[1].column not in used]
     if others:
-        rivals = listed(list(dict.fromkeys(f"{a.column}/{b.column}" for a, b in others)))
+        unused = listed(list(dict.fromkeys(f"{a.column}/{b.column}" for a, b in others)))
         table.findings.note(
-            f"{lon.column}/{lat.column} were preferred to {rivals}; --ra-column chooses"
+            f"{lon.column}/{lat.column} were preferred to {unused}; --ra-column chooses"
         )
     return lon, lat
 

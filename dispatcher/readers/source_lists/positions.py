@@ -104,10 +104,10 @@ def _frame_column(table: Table) -> Column | None:
     if column := table.find(_EQUINOX, "frame|coordmode|coord(inate)?sys(tem)?|radesys"):
         return column
     for column in table.columns:
-        telling = {"B1950", "B1950.0", "FK4"}
+        frame_words = {"B1950", "B1950.0", "FK4"}
         if column.key in ("epoch", "system"):
-            telling |= {"1950", "1950.0", "1950,0", "GALACTIC"}
-        if not telling.isdisjoint(map(str.upper, set(column.cells))):
+            frame_words |= {"1950", "1950.0", "1950,0", "GALACTIC"}
+        if not frame_words.isdisjoint(map(str.upper, set(column.cells))):
             return column
     return None
 

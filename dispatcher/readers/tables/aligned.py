@@ -103,14 +103,14 @@ def _column_spans(headings: list[Span], texts: Sequence[str]) -> list[Span] | No
     """Where each column lies, if gutters run between them all the way down."""
     if max(map(len, texts), default=0) > WIDEST_ALIGNED:
         return None
-    ink = bytearray(b" " * max(headings[-1][1], *map(len, texts), 0))
+    filled = bytearray(b" " * max(headings[-1][1], *map(len, texts), 0))
     words = {word.span() for text in texts for word in _WORD.finditer(text)}
     for start, end in (*headings, *words):
-        ink[start:end] = b"x" * (end - start)
+        filled[start:end] = b"x" * (end - start)
     spans: list[Span] = []
     # Parts one space apart are one cell, unless each has a heading of its own.
-    for group in re.finditer(rb"x+(?: x+)*", ink):
-        parts = [part.span() for part in re.compile(rb"x+").finditer(ink, *group.span())]
+    for group in re.finditer(rb"x+(?: x+)*", filled):
+        parts = [part.span() for part in re.compile(rb"x+").finditer(filled, *group.span())]
         starts = [start for start, end in parts if any(start <= at < end for at, _ in headings)]
         if not starts:
             return None
