@@ -3,11 +3,11 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
@@ -15,8 +15,10 @@ from dispatcher.errors import InputError
 from dispatcher.readers.files import Limits, decode, read_bytes
 from dispatcher.readers.findings import reading
 from dispatcher.settings.model import Settings
-from dispatcher.text.names import did_you_mean, suggestions
+from dispatcher.text.names import did_you_mean, similar_words
 from dispatcher.text.plain import printable, quoted
+
+Model = TypeVar("Model", bound=BaseModel)
 
 _LIMITS = Limits(megabytes=1, rows=0, cells=0)
 
@@ -37,40 +39,55 @@ _ADVICE = {
 def load_settings(
     path: Path | None = None, overrides: Mapping[str, object] | None = None
 ) -> Settings:
-    """Read and validate settings. A relative path in the file is relative to that file.
+    """The dispatcher's own settings, as `load_toml` reads them."""
+    return load_toml(path, Settings, overrides, prepare=_find_password)
 
-    ``overrides`` maps dotted keys, such as ``"bus.port"``, to values; ``None`` overrides nothing.
+
+def load_toml(
+    path: Path | None,
+    model: type[Model],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    prepare: Callable[[dict[str, Any], Path], None] | None = None,
+) -> Model:
+    """Read and validate a file whose tables are the fields of ``model``.
+
+    A relative path in the file is relative to that file. ``overrides`` maps dotted keys, such as
+    ``"bus.port"``, to values; ``None`` overrides nothing. ``prepare`` is given the file's tables
+    and its directory, and may fill in what the file leaves out.
     """
     given = {key: value for key, value in (overrides or {}).items() if value is not None}
-    if path is None:
-        return _validated({}, given)
-    with reading(path) as findings:
-        # Pasted from a web page, a file has no-break spaces that look like any other.
-        text = decode(read_bytes(path, _LIMITS), findings).replace("\u00a0", " ")
-        tables = _parsed(text)
-        _anchor_paths(tables, path.absolute().parent)
-        _find_password(tables, path.absolute().parent)
-        for key, fault in _faults(_with(tables, given)):
-            if key not in given:
-                findings.problem(fault, _line_of(key, text))
-    findings.log_notes(path)
-    return _validated(tables, given)
+    tables: dict[str, Any] = {}
+    if path is not None:
+        with reading(path) as findings:
+            # Pasted from a web page, a file has no-break spaces that look like any other.
+            text = decode(read_bytes(path, _LIMITS), findings).replace("\u00a0", " ")
+            tables = _parsed(text)
+            _anchor_paths(model, tables, path.absolute().parent)
+            if prepare:
+                prepare(tables, path.absolute().parent)
+            for key, fault in _faults(model, _with(tables, given)):
+                if key not in given:
+                    findings.problem(fault, _line_of(key, text))
+        findings.log_notes(path)
+    merged = _with(tables, given)
+    if faults := [fault for _, fault in _faults(model, merged)]:
+        raise InputError("; ".join(faults))
+    return model.model_validate(merged)
 
 
-def setting_fields() -> dict[str, FieldInfo]:
-    """Every setting, by its dotted key."""
+def setting_fields(model: type[BaseModel] = Settings) -> dict[str, FieldInfo]:
+    """Every setting in the model's tables, by its dotted key."""
     return {
         f"{table}.{key}": field
-        for table, section in Settings()
-        for key, field in type(section).model_fields.items()
+        for table, holder in model.model_fields.items()
+        for section in _types(holder)
+        for key, field in getattr(section, "model_fields", {}).items()
     }
 
 
-def _validated(tables: dict[str, Any], given: Mapping[str, object]) -> Settings:
-    merged = _with(tables, given)
-    if faults := [fault for _, fault in _faults(merged)]:
-        raise InputError("; ".join(faults))
-    return Settings.model_validate(merged)
+def _types(field: FieldInfo) -> tuple[Any, ...]:
+    return get_args(field.annotation) or (field.annotation,)
 
 
 def _with(tables: dict[str, Any], given: Mapping[str, object]) -> dict[str, Any]:
@@ -96,16 +113,18 @@ def _parsed(text: str) -> dict[str, Any]:
         raise InputError(f"it is not valid TOML: {error}{advice}") from None
 
 
-def _values(tables: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], str, tuple[Any, ...]]]:
+def _values(
+    model: type[BaseModel], tables: dict[str, Any]
+) -> Iterator[tuple[str, dict[str, Any], str, tuple[Any, ...]]]:
     """Each known setting that is given: its dotted key, its table, its key and its types."""
-    for dotted, field in setting_fields().items():
+    for dotted, field in setting_fields(model).items():
         table, key = dotted.split(".")
         if isinstance(section := tables.get(table), dict) and key in section:
-            yield dotted, section, key, get_args(field.annotation) or (field.annotation,)
+            yield dotted, section, key, _types(field)
 
 
-def _anchor_paths(tables: dict[str, Any], directory: Path) -> None:
-    for dotted, section, key, types in _values(tables):
+def _anchor_paths(model: type[BaseModel], tables: dict[str, Any], directory: Path) -> None:
+    for dotted, section, key, types in _values(model, tables):
         if Path in types and isinstance(section[key], str):
             if not section[key].strip() or "\0" in section[key]:
                 raise InputError(f"{dotted} is not a path; to leave it unset, remove the line")
@@ -124,23 +143,23 @@ def _find_password(tables: dict[str, Any], directory: Path) -> None:
             bus.setdefault("password_file", secret)
 
 
-def _faults(tables: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _faults(model: type[BaseModel], tables: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Each fault, with the dotted key that has it."""
-    for dotted, section, key, types in _values(tables):
+    for dotted, section, key, types in _values(model, tables):
         # pydantic would take true for 1, and so for a limit of one degree.
         if isinstance(section[key], bool) and {int, float} & set(types):
             yield dotted, f"{dotted} should be a number, not true or false"
     try:
-        Settings.model_validate(tables)
+        model.model_validate(tables)
     except ValidationError as error:
         for fault in error.errors():
-            yield ".".join(map(str, fault["loc"][:2])), printable(_worded(fault))
+            yield ".".join(map(str, fault["loc"][:2])), printable(_worded(model, fault))
 
 
-def _worded(fault: ErrorDetails) -> str:
+def _worded(model: type[BaseModel], fault: ErrorDetails) -> str:
     key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])[1:]
     if fault["type"] == "extra_forbidden":
-        return f"{key} is not a setting{_meant(key, isinstance(fault['input'], dict))}"
+        return f"{key} is not a setting{_meant(model, key, isinstance(fault['input'], dict))}"
     if fault["type"] == "missing":
         return f"{key} is missing"
     if fault["type"] == "value_error":
@@ -153,18 +172,18 @@ def _worded(fault: ErrorDetails) -> str:
     return f"{key} {wanted}, not {quoted(value) if isinstance(value, str) else str(value)[:60]}"
 
 
-def _meant(dotted: str, is_table: bool) -> str:
+def _meant(model: type[BaseModel], dotted: str, is_table: bool) -> str:
     if is_table and "." not in dotted:
-        return did_you_mean(dotted, Settings.model_fields)
+        return did_you_mean(dotted, model.model_fields)
     table, _, key = dotted.rpartition(".")
-    known = [name.split(".") for name in setting_fields()]
+    known = [name.split(".") for name in setting_fields(model)]
     # The right key under the wrong table, or else the nearest, preferably under this table.
     for options in (
         [(t, k) for t, k in known if k == key.lower()],
         [(t, k) for t, k in known if t == table],
         [(t, k) for t, k in known],
     ):
-        if likely := suggestions(key, (k for _, k in options)):
+        if likely := similar_words(key, (k for _, k in options)):
             owner = min((t for t, k in options if k == likely[0]), key=lambda t: t != table)
             return f"; did you mean {likely[0]}{'' if owner == table else f' under [{owner}]'}?"
     return ""

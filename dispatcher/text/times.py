@@ -1,6 +1,7 @@
 """Times and durations as people type them. Nothing here reads the clock."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -61,6 +62,29 @@ def parse_duration(text: str) -> float:
     if _TERM.sub("", plain) or not 0 < seconds < END_OF_TIME:
         raise InputError(f"{quoted(text)} is not a length of time; write it as 90m, 2h or 3 days")
     return seconds
+
+
+def parse_since(text: str, now: float) -> float:
+    """Unix seconds for a written time, or for a length of time before ``now``, such as ``12h``."""
+    plain = text.strip().lower()
+    if plain == "now":
+        return now
+    with suppress(InputError):
+        return max(0.0, now - parse_duration(plain.removeprefix("-").removesuffix("ago")))
+    try:
+        return instant(text)
+    except ValueError as error:
+        raise InputError(f"{quoted(text)} {error}, or give a length of time such as 12h") from None
+
+
+def parse_period(
+    since: str | None, until: str | None, now: float
+) -> tuple[float | None, float | None]:
+    """The instants for ``--since`` and ``--until``, either of which may be left out."""
+    start, end = (None if text is None else parse_since(text, now) for text in (since, until))
+    if start is not None and end is not None and start >= end:
+        raise InputError("--since must be earlier than --until")
+    return start, end
 
 
 def instant(text: str, zone: tzinfo = UTC, order: DateOrder | None = None) -> float:

@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from dispatcher.errors import InputError
-from dispatcher.readers.settings_file import load_settings
+from dispatcher.readers.settings_file import load_settings, load_toml
+from dispatcher.settings.section import Section
 
 
 def load(tmp_path, content, overrides=None):
@@ -82,3 +83,18 @@ def test_all_faults_come_at_once(tmp_path):
 @pytest.mark.parametrize("text", ['[bus]\npassword = "hunter2"', "[bus]\npassword = hunter2"])
 def test_a_misplaced_password_is_not_repeated(tmp_path, text):
     assert "hunter2" not in refusal(tmp_path, text)
+
+
+def test_another_model_is_read_with_the_same_care(tmp_path):
+    class Scatter(Section):
+        slew_s: float = 0.0
+
+    class Dish(Section):
+        scatter: Scatter | None = None
+
+    path = tmp_path / "dish.toml"
+    path.write_text("[scatter]\nslew_s = 4")
+    assert load_toml(path, Dish).scatter.slew_s == 4
+    path.write_text("[scatter]\nslew = 4\nslew_s = true")
+    with pytest.raises(InputError, match=r"(?s)2: .*did you mean slew_s\?.*3: .*a number"):
+        load_toml(path, Dish)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from dispatcher.errors import InputError
 from dispatcher.text.iso import iso
-from dispatcher.text.times import parse_duration, parse_time
+from dispatcher.text.times import parse_duration, parse_period, parse_since, parse_time
 
 
 @pytest.mark.parametrize(
@@ -93,3 +93,19 @@ def test_durations(text):
 def test_a_doubtful_duration_is_refused(text):
     with pytest.raises(InputError, match="length of time"):
         parse_duration(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "before_s"),
+    [("12h", 43200), ("3 Days Ago", 259200), ("-90m", 5400), ("now", 0), ("2027-02-28", 86400)],
+)
+def test_since_is_a_time_or_a_length_of_time_before_now(text, before_s):
+    assert parse_since(text, 1803859200.0) == 1803859200.0 - before_s
+
+
+def test_a_period_may_be_open_but_not_backwards():
+    assert parse_period(None, "1m", 100.0) == (None, 40.0)
+    with pytest.raises(InputError, match="earlier than --until"):
+        parse_period("1m", "2m", 1000.0)
+    with pytest.raises(InputError, match=r"2027-03-01T06:00Z, or .* such as 12h"):
+        parse_period("12", None, 1000.0)

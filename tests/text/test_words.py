@@ -27,11 +27,45 @@ def test_a_name_matches_whatever_its_case_spacing_and_dash():
     assert name_key(" pks\u00a01510−089") == name_key("PKS1510-089") != name_key("PKS1510+089")
 
 
-def test_suggestions_put_the_likeliest_first():
-    names = ["3C286", "3C48", "BLLACERTAE", "CRJ0001-0746"]
-    assert suggestions("3c 268", names)[0] == "3C286"
-    assert suggestions("bl lac", names) == ["BLLACERTAE"]
-    assert suggestions("Andromeda", names) == []
+@pytest.mark.parametrize(
+    "spellings",
+    [
+        ["Mrk 421", "Mkn 421", "MRK0421", "Markarian 421", "Mk 421", "mrk-421", "Mrk_421"],
+        ["3C 147", "3C147.0", "3CR 147"],
+        ["NGC 315", "NGC0315"],
+        ["4C +55.16", "4C55.16"],
+        ["PKS B1322-110", "PKS 1322-110"],
+        ["BL Lac", "BL Lacertae", "V* BL Lac"],
+        ["Vir A", "NAME Virgo A"],
+        ["LS I +61 303", "LSI+61_303"],
+    ],
+)
+def test_the_usual_ways_to_write_a_designation_are_one_name(spellings):
+    assert len(set(map(name_key, spellings))) == 1
+
+
+def test_different_designations_stay_apart():
+    names = ["3C 6", "3C 6.1", "3C 60", "4C +05.16", "4C -05.16", "B2 0200+30", "0200+30", "M 6"]
+    assert len(set(map(name_key, names))) == len(names)
+
+
+LISTED = ["3C274", "3C286", "MRK1218", "TXS0846+051", "PKS1510-089", "J1104+3812", "OJ287"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [("3V 286", "3C286"), ("J1104", "J1104+3812"), ("1510-08", "PKS1510-089")],
+)
+def test_a_slip_in_the_letters_or_a_name_cut_short_is_a_near_miss(typed, meant):
+    assert suggestions(typed, LISTED) == [meant]
+
+
+@pytest.mark.parametrize(
+    "typed",
+    ["3C 273", "3C 268", "3C 28", "Mrk 421", "NGC 1218", "TXS 0506+056", "PKS 1510+089", "Vega"],
+)
+def test_another_objects_number_is_never_a_near_miss(typed):
+    assert suggestions(typed, LISTED) == []
 
 
 def test_control_characters_are_spelled_out():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dispatcher.readers.tables.table import Column, Table
 from dispatcher.settings.source_list import CatalogSettings
-from dispatcher.text.names import name_key, parse_name
+from dispatcher.text.names import parse_name, spelling_key
 
 _PLAINLY_NAMES = ("name", "(source|src|object|obj|target)name", "source|object|target|mainid")
 _PERHAPS_NAMES = (".*names?|designation|identifier", "(source|src|obj(ect)?|target)?id|src|sources")
@@ -52,4 +52,4 @@ def _choose(table: Table, used: list[Column]) -> Column | None:
 
 
 def _tells_rows_apart(column: Column) -> bool:
-    return all(column.cells) and len(set(map(name_key, column.cells))) == len(column.cells)
+    return all(column.cells) and len(set(map(spelling_key, column.cells))) == len(column.cells)

@@ -12,7 +12,7 @@ from dispatcher.settings import Settings
 from dispatcher.sky.geometry import separation_deg, unit_vectors
 from dispatcher.sky.limits import ever_observable
 from dispatcher.sky.source import Source
-from dispatcher.text.names import name_key
+from dispatcher.text.names import spelling_key
 from dispatcher.text.plain import counted, listed, quoted
 
 SAME_PLACE_DEG = 0.1 / 3600
@@ -26,7 +26,7 @@ def without_repeats(rows: Sequence[tuple[int, Source]], findings: Findings) -> t
     firsts: dict[str, tuple[int, Source]] = {}
     merged = []
     for line, source in rows:
-        first_line, first = firsts.setdefault(name_key(source.name), (line, source))
+        first_line, first = firsts.setdefault(spelling_key(source.name), (line, source))
         if first is source:
             continue
         apart_deg = separation_deg(first.ra_deg, first.dec_deg, source.ra_deg, source.dec_deg)
