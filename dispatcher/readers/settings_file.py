@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -40,7 +41,8 @@ def load_settings(
     path: Path | None = None, overrides: Mapping[str, object] | None = None
 ) -> Settings:
     """The dispatcher's own settings, as `load_toml` reads them."""
-    return load_toml(path, Settings, overrides, prepare=_find_password)
+    role = (overrides or {}).get("bus.username")
+    return load_toml(path, Settings, overrides, prepare=partial(_find_password, role=role))
 
 
 def load_toml(
@@ -134,9 +136,12 @@ def _anchor_paths(model: type[BaseModel], tables: dict[str, Any], directory: Pat
                 raise InputError(f"{dotted} starts with ~, but there is no such home") from None
 
 
-def _find_password(tables: dict[str, Any], directory: Path) -> None:
+def _find_password(tables: dict[str, Any], directory: Path, role: object) -> None:
     """systemd hands a service its secret. Whoever can read that file gets it on a terminal too."""
-    bus = tables.get("bus")
+    bus = tables.setdefault("bus", {})
+    if isinstance(bus, dict) and role not in (None, bus.get("username")):
+        bus["username"] = role
+        bus.pop("password_file", None)  # it is another user's
     if isinstance(bus, dict) and re.fullmatch(r"\w[\w.-]*", str(bus.get("username", ""))):
         secret = directory / "secrets" / str(bus["username"])
         if os.access(secret, os.R_OK):

@@ -85,6 +85,15 @@ def test_a_misplaced_password_is_not_repeated(tmp_path, text):
     assert "hunter2" not in refusal(tmp_path, text)
 
 
+def test_a_user_named_on_the_command_line_has_its_own_password(tmp_path):
+    path = tmp_path / "dispatcher.toml"
+    path.write_text('[bus]\nusername = "daemon"\npassword_file = "daemon.txt"')
+    assert load_settings(path, {"bus.username": "alerts"}).bus.password_file is None
+    (tmp_path / "secrets").mkdir()
+    (secret := tmp_path / "secrets" / "alerts").write_text("x")
+    assert load_settings(path, {"bus.username": "alerts"}).bus.password_file == secret
+
+
 def test_another_model_is_read_with_the_same_care(tmp_path):
     class Scatter(Section):
         slew_s: float = 0.0
