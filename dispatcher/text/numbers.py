@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-_BLANK_MARKS = {"", "-", "--", "---", "–", "—", "?", "...", "…"}
+_BLANK_MARKS = {"", "-", "--", "---", "–", "—", "?", "~", "...", "…"}
 _BLANKS = _BLANK_MARKS | {"nan", "na", "n/a", "#n/a", "null", "none"}
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-"))
 DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)

@@ -1,7 +1,7 @@
 """Sources written as the plain CSV that every reader of ours takes back unchanged."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import TextIO
 
@@ -12,13 +12,15 @@ from dispatcher.text.cells import escape
 COLUMNS = tuple(field.name for field in fields(Source))
 
 
-def write_sources(file: TextIO, sources: Iterable[Source]) -> None:
+def write_sources(file: TextIO, sources: Sequence[Source]) -> None:
+    """The last column, of aliases, is left out if no source has any."""
+    width = len(COLUMNS) - (not any(source.aliases for source in sources))
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(COLUMNS)
+    writer.writerow(COLUMNS[:width])
     quoting = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for source in sources:
         # Only quotes tell a name such as "#1" from a comment.
-        (quoting if is_comment(source.name) else writer).writerow(_cells(source))
+        (quoting if is_comment(source.name) else writer).writerow(_cells(source)[:width])
 
 
 def _cells(source: Source) -> tuple[str, ...]:
@@ -31,6 +33,7 @@ def _cells(source: Source) -> tuple[str, ...]:
         _number(source.cadence_days),
         _number(source.priority),
         "true" if source.pointing_ok else "false",
+        ";".join(map(escape, source.aliases)),
     )
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dispatcher.errors import InputError
 from dispatcher.readers.findings import Findings, reading
+from dispatcher.readers.source_lists.aliases import with_own_aliases
 from dispatcher.readers.source_lists.calibrators import with_calibrators
 from dispatcher.readers.source_lists.formats.recognise import read_source_table
 from dispatcher.readers.source_lists.review import review, without_repeats
@@ -35,6 +36,7 @@ def read_catalog(path: Path, settings: Settings) -> Catalog:
         if not (table.lines or findings.problems):
             raise InputError("it has no sources")
         sources = without_repeats(read_rows(table, settings.catalog), findings)
+    sources = with_own_aliases(sources, findings)
     review(sources, settings, findings)
     _note_calibrators(sources, settings, findings)
     if any(map(is_synthetic, sources)):

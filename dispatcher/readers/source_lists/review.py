@@ -33,13 +33,19 @@ def without_repeats(rows: Sequence[tuple[int, Source]], findings: Findings) -> t
         also = f"{quoted(source.name)} is also on {findings.at([first_line])}"
         if apart_deg > SAME_PLACE_DEG:
             findings.problem(f"{also}, at a different position ({apart_deg:.3g}° away)", line)
-        elif replace(source, name=first.name, ra_deg=first.ra_deg, dec_deg=first.dec_deg) != first:
+        elif _values(source) != _values(first):
             findings.problem(f"{also}, with other values", line)
         else:
+            both = replace(first, aliases=first.aliases + source.aliases)
+            firsts[spelling_key(source.name)] = first_line, both
             merged.append(f"{source.name} ({findings.at([first_line, line])})")
     if merged:
         findings.note(f"identical repeats were merged: {listed(merged, NAMES_SHOWN)}")
     return tuple(source for _, source in firsts.values())
+
+
+def _values(source: Source) -> Source:
+    return replace(source, name="", ra_deg=0, dec_deg=0, aliases=())
 
 
 def review(sources: Sequence[Source], settings: Settings, findings: Findings) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
+from dispatcher.readers.source_lists.aliases import read_aliases
 from dispatcher.readers.source_lists.fluxes import read_fluxes_jy
 from dispatcher.readers.source_lists.naming import read_names
 from dispatcher.readers.source_lists.positions import read_positions
@@ -38,6 +39,7 @@ def read_rows(table: Table, options: CatalogSettings) -> list[tuple[int, Source]
         used.append(column)
         fields[field] = table.parse(column, _unless_blank(read))
     names = read_names(table, positions, options, used)
+    fields["aliases"] = read_aliases(table, used)
     _note_unused(table, used)
     sources = []
     for line, name, position, *values in zip(

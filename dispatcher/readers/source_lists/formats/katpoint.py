@@ -45,6 +45,7 @@ def _target(text: str) -> dict[str, str]:
     equinox = next((tag for tag in tags if tag[0] in "bj" and frame_named(tag)), "J2000")
     return {
         "name": preferred,
+        "aliases": ";".join(alias.removeprefix("*") for alias in aliases),
         "ra": f"{ra}d" if re.fullmatch(r"[\d.]+", ra) else ra,  # katpoint's decimals are degrees
         "dec": dec,
         "frame": "galactic" if body == "gal" else equinox,

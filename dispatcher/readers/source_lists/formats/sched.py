@@ -40,8 +40,9 @@ def _records(lines: Sequence[str], findings: Findings) -> Iterator[Record]:
             if len(entry.get("ra", ())) > 1 or len(entry.get("dec", ())) > 1:
                 findings.problem("RA and DEC take one value each, written with colons", line)
                 continue
-            flux_jy = _flux_jy(entry.get("flux", []))
-            yield line, {"name": name, "ra": ra, "dec": dec, "equinox": equinox, "flux_jy": flux_jy}
+            values = {"name": name, "ra": ra, "dec": dec, "equinox": equinox}
+            values["aliases"] = ";".join(entry.get("source", [])[1:])
+            yield line, values | {"flux_jy": _flux_jy(entry.get("flux", []))}
 
 
 def _entries(lines: Sequence[str], findings: Findings) -> Iterator[tuple[int, Entry]]:
