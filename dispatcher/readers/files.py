@@ -8,9 +8,9 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple, cast
 
 from dispatcher.errors import InputError
 from dispatcher.readers.findings import Findings
@@ -19,7 +19,7 @@ from dispatcher.text.plain import quoted
 ZIP_MAGIC = b"PK\x03\x04"
 DAMAGED_ARCHIVE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
-_UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+_UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
@@ -37,6 +37,9 @@ _NOT_TEXT = {
     b"SQLite format": "a database; export it as CSV",
     b"{\\rtf": "rich text; save it as plain text",
 }
+_PIECE_BYTES = 1 << 20
+# The start of a line that is blank or a comment. In UTF-16, every other byte is a zero.
+_NO_ROW = re.compile(rb"\n(?=[ \t,;\r\0]*+(?:[\n#!%/]|\Z))")
 
 _BINARY = "it holds NUL bytes, so it is neither text nor a known kind of table"
 
@@ -65,42 +68,72 @@ class Limits(NamedTuple):
             )
 
 
-def read_bytes(path: Path, limits: Limits) -> bytes:
-    """The file's content, unpacked if it is compressed. A workbook is left as it is."""
+def read_bytes(path: Path, limits: Limits, *, has_row_lines: bool = False) -> bytes:
+    """The file's content, unpacked if it is compressed. A workbook is left as it is.
+
+    It is measured a piece at a time before it is kept, so that a refusal takes little memory.
+    With ``has_row_lines``, each of its lines but the header counts as a row.
+    """
     try:
         limits.check_size(path.stat().st_size)
-        with path.open("rb") as file:
-            data = file.read(limits.size + 1)
+        with path.open("rb") as raw:
+            stored = raw if raw.seekable() else io.BytesIO(b"".join(_pieces(raw, limits)))
+            is_packed = re.match(b"|".join((ZIP_MAGIC, *_UNPACKERS)), stored.read(10))
+            try:
+                _measure(_pieces(_unpacked(stored, limits), limits), limits, has_row_lines)
+                return _unpacked(stored, limits).read()
+            except DAMAGED_ARCHIVE as error:
+                if not is_packed:
+                    raise
+                raise InputError(f"it is compressed, and cannot be unpacked ({error})") from None
     except OSError as error:
         raise InputError(error.strerror or str(error)) from None
-    limits.check_size(len(data))
-    try:
-        data = _unpacked(data, limits)
-    except DAMAGED_ARCHIVE as error:
-        raise InputError(f"it is compressed, and cannot be unpacked ({error})") from None
-    limits.check_size(len(data))
-    return data
 
 
-def _unpacked(data: bytes, limits: Limits) -> bytes:
+def _pieces(file: IO[bytes], limits: Limits) -> Iterator[bytes]:
+    """Each ends with a whole line, unless that is very long."""
+    size = 0
+    while piece := file.read(_PIECE_BYTES) + file.readline(_PIECE_BYTES):
+        size += len(piece)
+        limits.check_size(size)
+        yield piece
+
+
+def _measure(pieces: Iterator[bytes], limits: Limits, has_row_lines: bool) -> None:
+    rows, separators, separator = -1, 0, b""
+    for piece in pieces:
+        has_row_lines &= not piece.startswith(ZIP_MAGIC)
+        if has_row_lines:
+            lines = b"\n" + (piece if b"\n" in piece else piece.replace(b"\r", b"\n"))
+            rows += lines.count(b"\n") - len(_NO_ROW.findall(lines))
+            separator = separator or max((b",", b";", b"\t", b"|"), key=piece.count)
+            separators += piece.count(separator)
+            limits.check_shape(rows)
+            limits.check_shape(1, separators)
+
+
+def _unpacked(stored: IO[bytes], limits: Limits) -> IO[bytes]:
+    stored.seek(0)
+    start = stored.read(10)
+    stored.seek(0)
     for magic, unpack in _UNPACKERS.items():
-        if re.match(magic, data):
-            with unpack(io.BytesIO(data)) as file:
-                return bytes(file.read(limits.size + 1))
-    if not data.startswith(ZIP_MAGIC):
-        return data
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if re.match(magic, start):
+            return cast(IO[bytes], unpack(stored))
+    if not start.startswith(ZIP_MAGIC):
+        return stored
+    with zipfile.ZipFile(stored) as archive:
         # A member is never unpacked past the size that it declares.
         limits.check_size(sum(member.file_size for member in archive.infolist()))
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
         if any(name.startswith("xl/") for name in names):
-            return data
+            stored.seek(0)
+            return stored
         if len(names) != 1:
             raise InputError(
                 "it is an archive of several files, or a document other than an Excel workbook; "
                 "save the table as .xlsx or CSV"
             )
-        return archive.read(names[0])
+        return archive.open(names[0])
 
 
 def decode(data: bytes, findings: Findings, encoding: str | None = None) -> str:
@@ -115,7 +148,7 @@ def decode(data: bytes, findings: Findings, encoding: str | None = None) -> str:
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
         raise InputError(_BINARY)
-    return re.sub(r"\r\r?\n|\r", "\n", text)
+    return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

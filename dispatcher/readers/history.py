@@ -49,7 +49,7 @@ def read_history(path: Path) -> list[Scan]:
 
 
 def _read(path: Path, headings: Sequence[str], wanted: str) -> list[Scan]:
-    with reading(path) as findings:
+    with reading(path, f"Save it as CSV under a header that names {wanted}.") as findings:
         scans = _scans(read_table(path, headings, wanted, LIMITS, findings))
     findings.log_notes(path)
     return sorted(scans, key=lambda scan: scan.start)

@@ -1,11 +1,12 @@
-"""Where the source list is, and how to read it."""
+"""Where the source list is, and how to read it and wind files."""
 
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from dispatcher.settings.section import Section
+from dispatcher.text.times import zone_named
 
 _SPELLINGS = {
     "jy": "Jy",
@@ -14,6 +15,9 @@ _SPELLINGS = {
     "degrees": "deg",
     "h": "hours",
     "hour": "hours",
+    **dict.fromkeys(("kt", "kts", "kn", "knot"), "knots"),
+    **dict.fromkeys(("kmh", "kph"), "km/h"),
+    "mps": "m/s",
 }
 _AnyCase = BeforeValidator(
     lambda v: _SPELLINGS.get(v.lower(), v.lower()) if isinstance(v, str) else v
@@ -51,3 +55,18 @@ class CatalogSettings(Section):
     flux_unit: Annotated[Literal["Jy", "mJy"] | None, _AnyCase] = None
     frame: Annotated[Literal["icrs", "b1950", "galactic"] | None, _AnyCase] = None
     standard_calibrators: tuple[Calibrator, ...] = STANDARD_CALIBRATORS
+
+
+def _known_zone(name: str | None) -> str | None:
+    if name is not None and zone_named(name) is None:
+        raise ValueError("it must be a zone such as UTC-8, PST or America/Los_Angeles")
+    return name
+
+
+class WindFileSettings(Section):
+    """A zone and a unit serve only a file that does not state its own."""
+
+    zone: Annotated[str | None, AfterValidator(_known_zone)] = None
+    unit: Annotated[Literal["m/s", "km/h", "mph", "knots"] | None, _AnyCase] = None
+    speed_column: str | None = Field(None, min_length=1)
+    gust_column: str | None = Field(None, min_length=1)

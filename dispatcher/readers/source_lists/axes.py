@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import islice
+from itertools import compress, islice
 
 from dispatcher.errors import InputError
 from dispatcher.readers.source_lists.frames import GALACTIC, ICRS, frame_named, frames_mentioned
@@ -22,7 +22,10 @@ _UNITS: dict[Unit, str] = {
     "hours": r"hourangle|hours?|hrs?|hh?",
     "rad": r"rad(?:ians?)?",
 }
-_TAG = re.compile(rf"{FRAME_TAG}|{'|'.join(_UNITS.values())}|decimal|sexagesimal|sexa?|str|in")
+_COUNTERPART = "counterpart|assoc|ctpt?|cpt?"
+_TAG = re.compile(
+    rf"{FRAME_TAG}|{_COUNTERPART}|{'|'.join(_UNITS.values())}|decimal|sexagesimal|sexa?|str|in"
+)
 # The stems of headings: those of a longitude, and those of the latitude that goes with it.
 _STEMS = {
     "equatorial": ("rightascension|rightasc|ra", "declination|decl|dec|de"),
@@ -31,9 +34,9 @@ _STEMS = {
         "galacticlongitude|gall?ong?|glong?|gall|lii|gl|l",
         "galacticlatitude|gall?at|glat|galb|bii|gb|b",
     ),
-    "joined": ("radec|coordinates|coords?1?|position|pos",) * 2,
+    "joined": ("radec|coordinates|coords?\\d?|position|pos",) * 2,
 }
-_PREFIX = rf"(?P<prefix>s|src|source|obj|object|target|radio|coord|{FRAME_TAG})??"
+_PREFIX = rf"(?P<prefix>s|src|source|obj|object|target|radio|coord|{_COUNTERPART}|{FRAME_TAG})??"
 _MOST_AXES = 60  # more than any catalogue has, and few enough to compare each with each
 _UCDS = {
     "equatorial": (r"pos[._]eq[._]ra(?:_main)?", r"pos[._]eq[._]dec(?:_main)?"),
@@ -51,6 +54,7 @@ class Axis:
     stem: str = ""
     unit: Unit | None = None
     frame: str | None = None
+    is_counterpart: bool = False
 
 
 Pair = tuple[Axis, Axis]
@@ -66,22 +70,54 @@ def has_positions(columns: Sequence[Column], options: CatalogSettings) -> bool:
     return len(columns) > 1 and next(_pairs(_axes(columns)), None) is not None
 
 
-def choose_axes(table: Table, options: CatalogSettings) -> Pair:
-    """The longitudes and latitudes to read."""
+def has_several_frames(table: Table) -> bool:
+    """Whether it gives its positions at more than one equinox."""
+    return len({lon.frame for lon, _ in _pairs(_axes(table.columns))} - {GALACTIC}) > 1
+
+
+def choose_axes(table: Table, options: CatalogSettings, used: list[Column]) -> Pair:
+    """The longitudes and latitudes to read. Their columns are added to ``used``."""
     axes = _axes(table.columns)
     pairs = sorted(_pairs(axes), key=lambda pair: _rank(pair, options))
     if options.ra_column or options.dec_column:
         lon, lat = _named_pair(table, axes, pairs, options)
     else:
         lon, lat = pairs[0]
-    used = [table.only(lon.column), table.only(lat.column)]
+    used += [table.only(lon.column), table.only(lat.column)]
     others = [p for p in pairs if p[0].column not in used and p[1].column not in used]
     if others:
         unused = listed(list(dict.fromkeys(f"{a.column}/{b.column}" for a, b in others)))
         table.findings.note(
             f"{lon.column}/{lat.column} were preferred to {unused}; --ra-column chooses"
         )
+    if lon.is_counterpart and others and _can_stand_in(others[0][0], lon):
+        return _filled_in(table, (lon, lat), others[0])
     return lon, lat
+
+
+def _can_stand_in(other: Axis, axis: Axis) -> bool:
+    is_alike = (other.frame or ICRS, other.unit or "deg") == (
+        axis.frame or ICRS,
+        axis.unit or "deg",
+    )
+    return is_alike and other.family == axis.family != "joined"
+
+
+def _filled_in(table: Table, counterparts: Pair, own: Pair) -> Pair:
+    """A source with no counterpart keeps its own position. Some lists write 0, 0 for none."""
+    places = zip(*(axis.column.cells for axis in counterparts), strict=True)
+    lacks = [all(is_blank(cell) or not cell.strip("0.") for cell in place) for place in places]
+    if not any(lacks):
+        return counterparts
+    lines = table.findings.at(list(compress(table.lines, lacks)))
+    table.findings.note(f"{lines}: no counterpart, so {own[0].column}/{own[1].column} were read")
+
+    def filled(axis: Axis, other: Axis) -> Axis:
+        rows = zip(axis.column.cells, other.column.cells, lacks, strict=True)
+        cells = [theirs if lack else cell for cell, theirs, lack in rows]
+        return replace(axis, column=replace(axis.column, cells=cells))
+
+    return filled(counterparts[0], own[0]), filled(counterparts[1], own[1])
 
 
 def _rank(pair: Pair, options: CatalogSettings) -> tuple[bool, ...]:
@@ -90,6 +126,7 @@ def _rank(pair: Pair, options: CatalogSettings) -> tuple[bool, ...]:
     return (
         options.frame is not None and lon.frame != frame_named(options.frame),
         not all(any(not is_blank(cell) for cell in axis.column.cells) for axis in pair),
+        not lon.is_counterpart,  # a gamma-ray or X-ray position can be beams away from the source
         "main" not in ucd,
         lon.family == GALACTIC,
         lon.frame not in (ICRS, None),
@@ -128,6 +165,7 @@ def _pairs(axes: Sequence[Axis]) -> Iterator[Pair]:
         partners = [lat for lat in latitudes if lat.family == lon.family]
         if lon.family == "joined":
             partners = [lat for lat in partners if lat.column is lon.column]
+        partners = [lat for lat in partners if lat.is_counterpart == lon.is_counterpart] or partners
         alike = [lat for lat in partners if lat.frame == lon.frame]
         partners = alike or [lat for lat in partners if None in (lat.frame, lon.frame)]
         if partners:
@@ -179,7 +217,12 @@ def _described(column: Column, family: str, is_latitude: bool, stem: str, tags: 
     described = frames_mentioned(f"{column.unit} {column.description}")
     stated = [frame_named(column.frame), *frames, *(described if len(described) == 1 else ())]
     frame = GALACTIC if family == GALACTIC else next(filter(None, stated), None)
-    return Axis(column, family, is_latitude, stem, units[0] if units else None, frame)
+    is_counterpart = family != GALACTIC and bool(
+        re.search(_COUNTERPART, tags)
+        or re.search(r"(?i)counterpart|associated", column.description)
+    )
+    unit = units[0] if units else None
+    return Axis(column, family, is_latitude, stem, unit, frame, is_counterpart)
 
 
 def _unit_named(word: str) -> Unit | None:

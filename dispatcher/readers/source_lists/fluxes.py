@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 from dispatcher.errors import InputError
 from dispatcher.readers.tables.table import Column, Table, heading_key
 from dispatcher.settings.source_list import CatalogSettings
-from dispatcher.text.numbers import is_blank, parse_number, split_unit
+from dispatcher.text.numbers import DECIMAL, is_blank, parse_number, split_unit
 from dispatcher.text.plain import listed
 
 OBSERVING_GHZ = 15.0
@@ -15,6 +16,8 @@ _JY_IN = {"jy": 1.0, "jansky": 1.0, "mjy": 1e-3, "millijansky": 1e-3, "ujy": 1e-
 _UNIT = re.compile(rf"(?<![a-z\d])({'|'.join(_JY_IN)})(?:\W*beam\W*1?)?\W*$")
 _FLUX_HEADING = re.compile(r".*flux.*|s|s\d+(?:[gm]hz)?|s(?:int|peak|tot|nu)|[fs]rad(?:io)?")
 _ERROR_HEADING = re.compile(r"^(?:[elnqru]_|d_?(?:flux|s))|err|unc|sig|rms|noise|flag")
+_UPPER_LIMIT = ("<", "≤")
+_UNCERTAINTY = re.compile(r" ?(?:±|\+/-) ?[\d.,]+| ?\([\d.,]+\)|^[~≈] ?")
 _FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)[ _]?([gm])hz")
 
 
@@ -34,12 +37,16 @@ def read_fluxes_jy(
         shown = (unit or "the units in its cells").replace("jy", "Jy")
         table.findings.note(f"fluxes are from {column}, in {shown}")
 
+    if limits := [
+        n for n, c in zip(table.lines, column.cells, strict=True) if c[:1] in _UPPER_LIMIT
+    ]:
+        table.findings.note(f"{table.findings.at(limits)}: an upper limit was taken as no flux")
     decimal_mark = table.decimal_mark(column)
 
     def flux_jy(cell: str) -> float | None:
-        if is_blank(cell):
+        if is_blank(cell) or cell.startswith(_UPPER_LIMIT):
             return None
-        number, own_unit = split_unit(cell)
+        number, own_unit = split_unit(_UNCERTAINTY.sub("", cell))
         value = parse_number(number, decimal_mark)
         if (jy_in_unit := _JY_IN.get(heading_key(own_unit) if own_unit else unit or "")) is None:
             raise ValueError("is not marked as Jy or mJy")
@@ -48,6 +55,19 @@ def read_fluxes_jy(
         return round(value * jy_in_unit, 12)
 
     return table.parse(column, flux_jy)
+
+
+def nearest_flux(by_ghz: Iterable[tuple[float, str]]) -> str:
+    """Of a source's fluxes in several bands, that nearest to the observing frequency.
+
+    A limit, a zero and a negative code all mean that the band was not measured.
+    """
+    measured = [(ghz, s) for ghz, s in by_ghz if ghz > 0 and DECIMAL.fullmatch(s) and float(s) > 0]
+    return min(measured, key=lambda band: _off_band(band[0]), default=(0, ""))[1]
+
+
+def _off_band(ghz: float) -> float:
+    return abs(math.log(ghz / OBSERVING_GHZ)) if ghz else math.inf
 
 
 def _choose(table: Table, options: CatalogSettings, used: list[Column]) -> Column | None:
@@ -108,5 +128,5 @@ def _rank(column: Column) -> tuple[bool, bool, bool, float]:
     """Our own heading, then the file's main one, then the nearest to the observing frequency."""
     match = _FREQUENCY.search(f"{column.name} {column.description}".lower())
     ghz = float(match[1]) / (1000 if match[2] == "m" else 1) if match else 0.0
-    off_band = abs(math.log(ghz / OBSERVING_GHZ)) if ghz else math.inf
-    return not any(column.cells), column.key != "fluxjy", "meta.main" not in column.ucd, off_band
+    is_main = "meta.main" in column.ucd
+    return not any(column.cells), column.key != "fluxjy", not is_main, _off_band(ghz)

@@ -17,7 +17,8 @@ _NAMED = dict.fromkeys(("icrs", "icrf", "fk5"), ICRS)
 _NAMED |= {"fk4": "B1950", "gal": GALACTIC, "galactic": GALACTIC}
 _EQUINOX = re.compile(r"(?:fk[45])?([bj]?)((?:18|19|20)\d\d(?:\.\d*)?)")
 _MENTION = re.compile(
-    r"(?<![a-z0-9])(?:[bj] ?(?:19[05]0|2000)(?![\d+-])|icr[sf]|fk[45]|1950\.0)|\(1950\)"
+    r"(?<![a-z0-9])(?:[bj] ?(?:19[05]0|2000)(?![\d+-]|\.\d+[+-])|icr[sf]|fk[45]|1950\.0(?!\d))"
+    r"|\(1950\)"
 )
 _DECLARATION = re.compile(
     r"(?<![a-z])(?:equinox|frame|radesys|radecsys|coordmode|coordinates|coords|positions)"

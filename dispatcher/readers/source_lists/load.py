@@ -7,7 +7,7 @@ from dispatcher.errors import InputError
 from dispatcher.readers.findings import Findings, reading
 from dispatcher.readers.source_lists.aliases import with_own_aliases
 from dispatcher.readers.source_lists.calibrators import with_calibrators
-from dispatcher.readers.source_lists.formats.recognise import read_source_table
+from dispatcher.readers.source_lists.formats.recognise import WAY_OUT, read_source_table
 from dispatcher.readers.source_lists.review import review, without_repeats
 from dispatcher.readers.source_lists.rows import read_rows
 from dispatcher.readers.source_lists.synthetic import is_synthetic
@@ -31,7 +31,7 @@ class Catalog:
 
 def read_catalog(path: Path, settings: Settings) -> Catalog:
     """The file's own sources. All its problems are raised together, in one `InputError`."""
-    with reading(path) as findings:
+    with reading(path, WAY_OUT) as findings:
         table = read_source_table(path, settings.catalog, findings)
         if not (table.lines or findings.problems):
             raise InputError("it has no sources")

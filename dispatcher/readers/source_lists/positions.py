@@ -7,6 +7,7 @@ from dispatcher.errors import InputError
 from dispatcher.readers.source_lists import frames
 from dispatcher.readers.source_lists.axes import Axis, choose_axes
 from dispatcher.readers.source_lists.frames import GALACTIC, ICRS
+from dispatcher.readers.source_lists.row_frames import read_frames
 from dispatcher.readers.source_lists.split_columns import halves, with_parts
 from dispatcher.readers.tables.table import Column, Table
 from dispatcher.settings.source_list import CatalogSettings
@@ -16,23 +17,20 @@ from dispatcher.text.plain import counted
 
 Position = tuple[float, float]
 
-_EQUINOX = "equinox|eq"
-
 
 def read_positions(
     table: Table, options: CatalogSettings, used: list[Column]
 ) -> list[Position | None]:
     """``None`` for a row with a problem. The columns that were read are added to ``used``."""
-    lon, lat = choose_axes(table, options)
-    used += [lon.column, lat.column]
+    lon, lat = choose_axes(table, options, used)
     for column in used:
         if re.fullmatch("arc.*|mas|s|sec|min", column.unit.lower()):
             raise InputError(f"{column} is in {column.unit}; give degrees, hours or radians")
     if lon.column is lat.column:
         lon, lat = halves(lon, lat)
-    else:
+    elif lon.column in table.columns:
         lon, lat = with_parts(lon, table, used), with_parts(lat, table, used)
-    row_frames = _frames(table, lon, lat, options, used)
+    row_frames = read_frames(table, lon, lat, options, used)
     lon_unit = _lon_unit(table, lon, options)
     # Radians come in pairs, where hours go with degrees.
     lat_unit = lat.unit or ("rad" if lon_unit == "rad" else None)
@@ -41,7 +39,8 @@ def read_positions(
         lat.column, lambda cell: angles.latitude_deg(angles.read_angle(cell, lat_unit), lat_unit)
     )
     if (lon.column.name, lat.column.name) not in (("ra_deg", "dec_deg"), ("ra", "dec")):
-        table.findings.note(f"positions are from {lon.column} and {lat.column}")
+        read = dict.fromkeys(str(axis.column) for axis in (lon, lat))
+        table.findings.note(f"positions are from {' and '.join(read)}")
     return _in_icrs(table, row_frames, lons, lats)
 
 
@@ -75,63 +74,6 @@ def _longitudes_deg(
         return angle and table.parse_cell(column, line, cell, lambda _: convert(angle, unit))
 
     return list(map(degrees, table.lines, column.cells, written, row_frames))
-
-
-def _frames(
-    table: Table, lon: Axis, lat: Axis, options: CatalogSettings, used: list[Column]
-) -> list[str | None]:
-    """Each row's frame: the one asked for, the column's, the row's own, or the file's."""
-    stated = lon.frame or lat.frame
-    if lat.frame not in (stated, None):
-        table.findings.problem(f"{lon.column} and {lat.column} are in different frames")
-    column = None if stated else _frame_column(table)
-    if options.frame:
-        asked = frames.frame_named(options.frame) or ICRS
-        if {stated, *map(frames.frame_named, column.cells if column else ())} - {asked, None}:
-            table.findings.note(
-                f"the file states another frame, but was read in {frames.label(asked)} as asked"
-            )
-        return [asked] * len(table.lines)
-    if column:
-        used.append(column)
-        default = _frame_of_file(table) if not all(column.cells) else ICRS
-        return table.parse(column, lambda cell: _row_frame(cell, column) if cell else default)
-    return [stated or _frame_of_file(table)] * len(table.lines)
-
-
-def _frame_column(table: Table) -> Column | None:
-    """It is headed as one, or holds a frame that is not the one we would assume."""
-    if column := table.find(_EQUINOX, "frame|coordmode|coord(inate)?sys(tem)?|radesys"):
-        return column
-    for column in table.columns:
-        frame_words = {"B1950", "B1950.0", "FK4"}
-        if column.key in ("epoch", "system"):
-            frame_words |= {"1950", "1950.0", "1950,0", "GALACTIC"}
-        if not frame_words.isdisjoint(map(str.upper, set(column.cells))):
-            return column
-    return None
-
-
-def _row_frame(cell: str, column: Column) -> str:
-    # Under any other heading, a year such as 2015.5 may be the date of an observation.
-    is_year = re.fullmatch(r"(?!(1950|2000)([.,]0*)?$)[\d.,]+", cell)
-    frame = None if is_year and not re.fullmatch(_EQUINOX, column.key) else frames.frame_named(cell)
-    if frame is None:
-        raise ValueError("is not a fixed frame such as J2000, B1950 or Galactic")
-    return frame
-
-
-def _frame_of_file(table: Table) -> str:
-    declared = frames.frames_declared("\n".join(table.preamble))
-    spoken_of = declared | frames.frames_mentioned("\n".join([*table.preamble, *table.comments]))
-    if declared - {GALACTIC} and len(spoken_of) == 1:
-        return declared.pop()
-    if doubts := sorted(spoken_of - {ICRS, GALACTIC}):
-        table.findings.problem(
-            f"a title or comment speaks of {doubts[0]}, and the headings state no frame; "
-            "head the columns ra_j2000 or ra_b1950, or give --frame (frame under [catalog])"
-        )
-    return ICRS
 
 
 def _in_icrs(

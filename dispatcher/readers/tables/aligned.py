@@ -10,7 +10,7 @@ from functools import partial
 from itertools import pairwise
 
 from dispatcher.readers.findings import Findings
-from dispatcher.readers.tables.assemble import Row, is_rule, is_units
+from dispatcher.readers.tables.assemble import Row, is_units
 from dispatcher.readers.tables.table import Column, HeaderTest
 from dispatcher.text.plain import counted
 
@@ -39,7 +39,6 @@ def split_aligned(
     header: str, body: Sequence[tuple[int, str]], is_header: HeaderTest, findings: Findings
 ) -> tuple[list[str], list[Row]]:
     """The headings and the rows."""
-    body = [(line, text) for line, text in body if text.strip() and not is_rule(text)]
     texts = [re.sub(r"\s#\s.*", "", text) for _, text in body]
     readings = [
         (_cut(header.expandtabs(), spans), _best_split(header, spans, texts))

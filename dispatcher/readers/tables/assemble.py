@@ -79,16 +79,3 @@ def assemble(
     by_column = zip(*kept, strict=True) if kept else [()] * width
     columns = [Column(*column) for column in zip(names, by_column, units, strict=True)]
     return Table(columns, lines, findings)
-
-
-def set_titles_aside(above: Sequence[Row], width: int, findings: Findings) -> None:
-    """Say that what stands above the header is skipped, or refuse it if it looks like data."""
-    titles = []
-    for line, cells in above:
-        numbers = sum(bool(re.fullmatch(r"\s*[+−-]?\d[\d.,: ]*", cell)) for cell in cells)
-        if len(cells) == width and numbers >= 2:
-            findings.problem("it looks like a row, but stands above the header", line)
-        elif any(map(str.strip, cells)):
-            titles.append(line)
-    if titles:
-        findings.note(f"{findings.at(titles)}: above the header, and skipped as a title")

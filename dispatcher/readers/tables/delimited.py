@@ -9,12 +9,15 @@ from dispatcher.errors import InputError
 from dispatcher.readers.files import Limits
 from dispatcher.readers.findings import Findings
 from dispatcher.readers.tables.aligned import header_splits, split_aligned
-from dispatcher.readers.tables.assemble import Row, assemble, is_rule, set_titles_aside
+from dispatcher.readers.tables.assemble import Row, assemble, is_rule
+from dispatcher.readers.tables.margins import is_prose, is_remark, note_skipped, title_lines
 from dispatcher.readers.tables.table import Column, HeaderTest, Table, is_comment
 
 DELIMITERS = "\t;,|"
 LINES_SEARCHED, TITLES_SEARCHED = 2000, 100
 LONGEST_HEADER = 20_000
+
+Line = tuple[int, str]
 
 
 class _Header(NamedTuple):
@@ -34,21 +37,49 @@ def read_text_table(
     first = header.line
     filled = sum(bool(text.strip(" \t,;")) and not is_comment(text) for text in lines[first:])
     limits.check_shape(filled - 3)  # give or take a row of units and its rules
+    body = list(_uncommented(lines, first, findings))
+    footer = _take_footer(body, header, lines)
     if header.delimiter == " ":
-        body = list(_uncommented(lines, first, findings))
-        names, rows = split_aligned(header.text, body, is_header, findings)
+        names, rows = split_aligned(header.text, body, is_header, misfits := Findings())
+        if header.commented and body and not rows and not re.search(r"\d", header.text):
+            return None  # it is a comment after all, such as "# Blazar coordinates"
+        findings.problems += misfits.problems
     else:
-        names, rows = _split_delimited(header, lines, limits, findings)
+        limits.check_shape(1, sum(text.count(header.delimiter) for _, text in body))
+        names, rows = _split_delimited(header, body, len(lines), findings)
+    table = assemble(names, rows, limits, findings)
     above = [
         Row(line, _cells(text, header.delimiter))
         for line, text in enumerate(lines[: header.line - 1], 1)
         if not (is_comment(text) or is_rule(text) or text.lower().startswith("sep="))
     ]
-    set_titles_aside(above, len(names), findings)
-    table = assemble(names, rows, limits, findings)
+    titles = title_lines(above, table.first_row(), findings)
+    note_skipped(titles, [line for line, _ in footer], findings)
     table.preamble, table.delimiter = list(lines[: header.line - 1]), header.delimiter
     table.comments = [text for text in lines[first:] if is_comment(text)]
+    table.comments += [text for _, text in footer]
+    if header.delimiter == " ":
+        table.comments += [text.partition(" # ")[2] for _, text in body]
     return table
+
+
+def _take_footer(body: list[Line], header: _Header, lines: Sequence[str]) -> list[Line]:
+    """Remove what follows the rows: remarks, or another table under a header of its own."""
+    end = len(body)
+    own = _cells(header.text, header.delimiter)
+    for index, (line, text) in enumerate(body[1:] if header.delimiter != " " else (), 1):
+        if not lines[line - 2].strip():
+            cells = _cells(text, header.delimiter)
+            if cells[:1] == own[:1] and cells != own and not _is_row(text, header.delimiter):
+                end = index
+                break
+    while end > 1:
+        text = body[end - 1][1]
+        if not is_remark([text] if header.delimiter == " " else _cells(text, header.delimiter)):
+            break
+        end -= 1
+    footer, body[end:] = body[end:], []
+    return footer
 
 
 def _find_header(lines: Sequence[str], is_header: HeaderTest) -> _Header | None:
@@ -68,6 +99,8 @@ def _find_header(lines: Sequence[str], is_header: HeaderTest) -> _Header | None:
                 continue
             # Of several comments that name the columns, the header is as wide as the row.
             return max(reversed(over), key=lambda h: (_is_as_wide(h, line), not h.commented))
+    # With no row under it, a comment is only a comment, unless the file holds nothing else.
+    found = [header for header in found if not (header.commented and titles)]
     return found[-1] if found else None
 
 
@@ -83,8 +116,9 @@ def _as_header(index: int, line: str, is_header: HeaderTest) -> _Header | None:
     text = re.sub(r"^ *[#!%/]+", lambda mark: " " * len(mark[0]), line) if commented else line
     for delimiter in DELIMITERS:
         if delimiter in text and is_header([Column(cell) for cell in _cells(text, delimiter)]):
-            return _Header(index + 1, text, delimiter, commented)
-    if header_splits(text, is_header):
+            header = _Header(index + 1, text, delimiter, commented)
+            return None if is_prose(text, delimiter) else header
+    if header_splits(text, is_header) and not is_prose(text, " "):
         return _Header(index + 1, text, " ", commented)
     return None
 
@@ -106,10 +140,10 @@ def _is_as_wide(header: _Header, line: str) -> bool:
     return len(_cells(header.text, header.delimiter)) == len(_cells(line, header.delimiter))
 
 
-def _uncommented(lines: Sequence[str], first: int, findings: Findings) -> Iterator[tuple[int, str]]:
+def _uncommented(lines: Sequence[str], first: int, findings: Findings) -> Iterator[Line]:
     comments = []
     for line, text in enumerate(lines[first:], first + 1):
-        if not text.strip(" \t,;"):  # a spreadsheet may save a million of these
+        if not text.strip(" \t,;") or is_rule(text):  # a spreadsheet may save a million blanks
             continue
         if not is_comment(text):
             yield line, text
@@ -120,11 +154,10 @@ def _uncommented(lines: Sequence[str], first: int, findings: Findings) -> Iterat
 
 
 def _split_delimited(
-    header: _Header, lines: Sequence[str], limits: Limits, findings: Findings
+    header: _Header, body: Sequence[Line], last_line: int, findings: Findings
 ) -> tuple[list[str], list[Row]]:
     names = _cells(header.text, header.delimiter)
-    limits.check_shape(1, sum(text.count(header.delimiter) for text in lines))
-    rows = _records(_uncommented(lines, header.line, findings), header.delimiter, findings)
+    rows = _records(body, header.delimiter, findings)
     ragged = any(len(row.cells) != len(names) for row in rows)
     if ragged and (header.delimiter == "\t" or header.commented):
         # Tabs may be doubled to line the columns up, or follow a comment mark.
@@ -133,15 +166,19 @@ def _split_delimited(
         if all(len(row.cells) in (0, len(named)) for row in packed):
             return named, packed
         if not all(map(str.strip, names[: len(named)])):
-            raise InputError("its rows differ in length; put exactly one separator between cells")
+            line = next(row.line for row in rows if len(row.cells) != len(names))
+            raise InputError(
+                f"line {line} differs in length from the header; "
+                "put exactly one separator between cells"
+            )
     short = [row.line for row in rows if len(row.cells) < len(names)]
-    if short == [len(lines)] and len(rows) > 1:  # only the last line, and that has no line end
+    if short == [last_line] and len(rows) > 1:  # only the last line, and that has no line end
         findings.problem("it has too few cells: was the file cut short?", rows.pop().line)
     return names, rows
 
 
-def _records(body: Iterator[tuple[int, str]], delimiter: str, findings: Findings) -> list[Row]:
-    taken: list[tuple[int, str]] = []
+def _records(body: Sequence[Line], delimiter: str, findings: Findings) -> list[Row]:
+    taken: list[Line] = []
 
     def feed() -> Iterator[str]:
         for line, text in body:

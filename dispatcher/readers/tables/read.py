@@ -21,11 +21,11 @@ def read_table(
     def is_header(columns: Sequence[Column]) -> bool:
         return all(any(re.fullmatch(p, column.key) for column in columns) for p in headings)
 
-    data = read_bytes(path, limits)
+    data = read_bytes(path, limits, has_row_lines=True)
     if data.startswith(ZIP_MAGIC):
         table, lines = read_workbook(data, is_header, limits, findings), []
     else:
-        lines = split_lines(decode(data, findings), limits)
+        lines = split_lines(decode(data, findings), limits, findings)
         table = read_text_table(lines, is_header, limits, findings)
         if not any(map(str.strip, lines)):
             raise InputError("it is empty")
@@ -34,11 +34,12 @@ def read_table(
     return table
 
 
-def split_lines(text: str, limits: Limits) -> list[str]:
+def split_lines(text: str, limits: Limits, findings: Findings) -> list[str]:
     """The lines of a text, unless there are far too many for its rows to be within the limit."""
     # Some formats take several lines for a row, and any may have comments and blank lines.
     limits.check_shape(text.count("\n") // 10)
-    return text.replace("\u00a0", " ").split("\n")
+    findings.text = text.replace("\u00a0", " ").split("\n")
+    return findings.text
 
 
 def no_header(wanted: str, lines: Sequence[str]) -> InputError:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import TypeVar
 
 from dispatcher.errors import InputError
@@ -65,6 +66,17 @@ class Table:
     preamble: list[str] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
     delimiter: str = ""
+
+    def __post_init__(self) -> None:
+        self.findings.rows = self.lines
+
+    def first_row(self) -> list[str]:
+        return [column.cells[0] if self.lines else "" for column in self.columns]
+
+    def keep_rows(self, wanted: Sequence[bool]) -> None:
+        self.lines = self.findings.rows = list(compress(self.lines, wanted))
+        for column in self.columns:
+            column.cells = list(compress(column.cells, wanted))
 
     def find(self, *patterns: str) -> Column | None:
         """The column whose key matches the earliest pattern that any does."""

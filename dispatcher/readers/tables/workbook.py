@@ -12,7 +12,8 @@ from typing import Any
 from dispatcher.errors import InputError
 from dispatcher.readers.files import Limits
 from dispatcher.readers.findings import Findings
-from dispatcher.readers.tables.assemble import Row, assemble, set_titles_aside
+from dispatcher.readers.tables.assemble import Row, assemble
+from dispatcher.readers.tables.margins import is_remark, note_skipped, title_lines
 from dispatcher.readers.tables.table import Column, HeaderTest, Table, choose_table, is_comment
 
 ROWS_SEARCHED = 200
@@ -56,16 +57,21 @@ def _check(data: bytes, limits: Limits) -> None:
 def _read_sheet(page: Any, is_header: HeaderTest, limits: Limits, findings: Findings) -> Table:
     rows = _rows(page)
     *above, header = _find_header(rows, is_header)
-    titles = [row for row in above if not is_comment("".join(row.cells))]
-    set_titles_aside(titles, len(header.cells), findings)
     width = len(header.cells)
     # No separator can slip here: a cell past the last heading is a remark, and a gap is a blank.
-    body = (
+    body = [
         Row(line, [*cells, *[""] * width][:width])
         for line, cells in rows
-        if any(cells[1:]) or not is_comment("".join(cells))
-    )
+        if any(cells[1:]) or (any(cells) and not is_comment(cells[0]))
+    ]
+    footer = []
+    while len(body) > 1 and is_remark(body[-1].cells):
+        footer.append(body.pop())
     table = assemble(header.cells, body, limits, findings)
+    titles = [row for row in above if not is_comment("".join(row.cells))]
+    skipped = title_lines(titles, table.first_row(), findings)
+    note_skipped(skipped, [row.line for row in footer], findings)
+    table.comments = [" ".join(row.cells) for row in footer]
     table.preamble = [" ".join(row.cells) for row in above]
     return table
 

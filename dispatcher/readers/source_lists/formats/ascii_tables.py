@@ -50,6 +50,6 @@ def read_with_readme(
             described = re.match(r"(?:(?:(?!-{6}).*\n)+-{6}.*\n){3}", section + "\n")
             head = described[0].splitlines() if described else []
             table = read([*head, *lines], "CDS", limits, findings)
-            table.lines = [line - len(head) for line in table.lines]
+            table.lines = findings.rows = [line - len(head) for line in table.lines]
             return table
     return None

@@ -14,7 +14,10 @@ from dispatcher.readers.source_lists.formats import (
     gbt,
     headless,
     katpoint,
+    latex,
     sched,
+    vla,
+    vlbi,
     votable,
 )
 from dispatcher.readers.source_lists.formats.vizier import describe_columns
@@ -27,9 +30,9 @@ from dispatcher.settings.source_list import CatalogSettings
 LIMITS = Limits(megabytes=100, rows=200_000, cells=10_000_000)
 START_CHARACTERS = 200_000
 
-_ADVICE = (
-    "; start the file with a line such as name,ra_deg,dec_deg, or give "
-    "--ra-column and --dec-column (ra_column and dec_column under [catalog])"
+WAY_OUT = (
+    "Save it as CSV under a header such as name,ra_deg,dec_deg, or give "
+    "--ra-column and --dec-column (ra_column and dec_column under [catalog])."
 )
 
 
@@ -37,7 +40,6 @@ def read_source_table(path: Path, options: CatalogSettings, findings: Findings) 
     """The file's table of sources, whose columns are sure to include positions."""
     is_header = partial(has_positions, options=options)
     data = read_bytes(path, LIMITS)
-    lines: list[str] = []
     if data.startswith(ZIP_MAGIC):
         table = read_workbook(data, is_header, LIMITS, findings, options.table)
     elif data.startswith(fits.MAGIC):
@@ -47,27 +49,29 @@ def read_source_table(path: Path, options: CatalogSettings, findings: Findings) 
         if votable.is_votable(text[:START_CHARACTERS]):
             table = votable.read(text, is_header, LIMITS, findings, options.table)
         else:
-            lines = split_lines(text, LIMITS)
-            table = _from_text(path, text[:START_CHARACTERS], lines, is_header, findings)
+            table = _from_text(path, text, is_header, findings, options.table)
     if table is None or not is_header(table.columns):
-        shown = lines if table is None else [",".join(column.name for column in table.columns)]
-        raise InputError(f"{no_header('the position columns', shown)}{_ADVICE}")
+        shown = [",".join(column.name for column in table.columns)] if table else findings.text
+        raise InputError(f"{no_header('the position columns', shown)}. {WAY_OUT}")
     LIMITS.check_shape(len(table.lines))
     return table
 
 
 def _from_text(
-    path: Path, start: str, lines: list[str], is_header: HeaderTest, findings: Findings
+    path: Path, text: str, is_header: HeaderTest, findings: Findings, wanted: str | None
 ) -> Table | None:
+    start, lines = text[:START_CHARACTERS], split_lines(text, LIMITS, findings)
     if not start.strip():
         raise InputError("it is empty")
     if re.match(r"\s*(<[!?a-zA-Z]|\{\s*\"|\[\s*\{)", start):
         raise InputError("it is a web page, XML or JSON; save the table as CSV or a VOTable")
     if dialect := ascii_tables.dialect_of(start):
         return ascii_tables.read(lines, dialect, LIMITS, findings)
-    for observatory in (sched, gbt, katpoint):
-        if observatory.recognises(start):
-            table: Table = observatory.read(lines, LIMITS, findings)
+    if latex.recognises(start):
+        return latex.read(lines, is_header, LIMITS, findings, wanted)
+    for catalogue in (vla, vlbi, sched, gbt, katpoint):
+        if catalogue.recognises(start):
+            table: Table = catalogue.read(lines, LIMITS, findings)
             return table
     if found := read_text_table(lines, is_header, LIMITS, findings):
         describe_columns(found)

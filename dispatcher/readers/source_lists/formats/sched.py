@@ -1,16 +1,15 @@
 """SCHED source catalogues: ``SOURCE='3C48' RA=01:34:49.8 DEC=32:54:20 EQUINOX=B1950 /``."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from dispatcher.readers.files import Limits
 from dispatcher.readers.findings import Findings
-from dispatcher.readers.source_lists.fluxes import OBSERVING_GHZ
+from dispatcher.readers.source_lists.fluxes import nearest_flux
 from dispatcher.readers.source_lists.formats.records import Record, tabulate
 from dispatcher.readers.tables.assemble import tidy
 from dispatcher.readers.tables.table import Table
+from dispatcher.text.numbers import DECIMAL
 
 _SOURCE = re.compile(r"(?im)^[ \t/]*(?:\w+[ \t]*=[^!\n]{0,200}?\b)?source[ \t]*=")
 # A comment, a quoted value, a word with the "=" that may make it a key, or the end of an entry.
@@ -70,9 +69,5 @@ def _entries(lines: Sequence[str], findings: Findings) -> Iterator[tuple[int, En
 
 def _flux_jy(values: Sequence[str]) -> str:
     """FLUX lists threes: GHz, total Jy and unresolved Jy. A negative one is a limit."""
-    bands = []
-    for ghz, total_jy in zip(values[::3], values[1::3], strict=False):
-        with suppress(ValueError):
-            if float(total_jy) > 0:
-                bands.append((abs(math.log(float(ghz) / OBSERVING_GHZ)), total_jy))
-    return min(bands)[1] if bands else ""
+    bands = zip(values[::3], values[1::3], strict=False)
+    return nearest_flux((float(ghz), total) for ghz, total in bands if DECIMAL.fullmatch(ghz))
