@@ -14,8 +14,8 @@ from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from dispatcher.sky.geometry import horizontal, nearest_turn
-from dispatcher.sky.slew import slew_s
+from dispatcher.sky.geometry import horizontal, nearest_turn, separation_deg
+from dispatcher.sky.slew import passes_sun, slew_s
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -77,5 +77,5 @@ def allocating(function: Function) -> Function:
     return cast(Function, register_jitable(error_model="numpy", _nrt=True)(function))
 
 
-for _shared in (horizontal, nearest_turn, slew_s):
+for _shared in (horizontal, nearest_turn, passes_sun, separation_deg, slew_s):
     inner(_shared)

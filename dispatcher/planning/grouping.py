@@ -7,6 +7,7 @@ import numpy as np
 from dispatcher.planning.compiled import Flags, Ints
 from dispatcher.planning.healpix import cells
 from dispatcher.planning.pointing import Group, PointingRules
+from dispatcher.planning.track import Dish
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats
 
@@ -16,9 +17,9 @@ MOST_MEMBERS = 60
 
 def most_members(settings: Settings) -> int:
     """How many sources could share a pointing, were there no distance between them."""
-    timing, rules = settings.timing, settings.calibration
+    timing, life_s = settings.timing, Dish.of(settings, 0.0).pointing_life_s
     scan_s = timing.flux_s + max(timing.el_overhead_s, timing.az_down_overhead_s)
-    return max(1, min(MOST_MEMBERS, int(rules.pointing_life_s / scan_s * 0.9)))
+    return max(1, min(MOST_MEMBERS, int(life_s / scan_s * 0.9)))
 
 
 def cell_groups(rules: PointingRules, usable: Flags, most: int) -> list[Group]:
@@ -69,7 +70,7 @@ def fold_unfit(groups: list[Group], rules: PointingRules, usable: Flags, most: i
 
 def _can_point(group: Group, rules: PointingRules) -> bool:
     fit, bright = rules.fit[group.members], rules.bright[group.members]
-    return group.calibrator is not None or bool((fit & bright if bright.any() else fit).any())
+    return group.pointing is not None or bool((fit & bright if bright.any() else fit).any())
 
 
 def _add_to_nearest(

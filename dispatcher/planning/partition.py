@@ -6,6 +6,7 @@ import numpy as np
 
 from dispatcher.planning.compiled import Ints, Records, compiled, inner
 from dispatcher.planning.moves import below, tolerance
+from dispatcher.planning.pointing import Group
 from dispatcher.sky.geometry import Floats
 
 STAR = np.dtype(
@@ -41,23 +42,29 @@ class Partition(NamedTuple):
     cos_stretch: float
     """How far a region may reach for a source in the hope of being recentred afterwards."""
 
+    def groups(self) -> list[Group]:
+        """Only a calibrator is settled as a pointing source: the paper's rule finds the rest."""
+        pins = [*self.pointings[: self.pinned].tolist(), *[None] * len(self.sizes)]
+        rows = zip(self.members, self.sizes, pins, strict=False)
+        return [Group(np.sort(row[:size]), pin) for row, size, pin in rows if size]
+
 
 @inner
-def _cos(one: Records, other: Records) -> float:
+def cosine(one: Records, other: Records) -> float:
     return float(one.x * other.x + one.y * other.y + one.z * other.z)
 
 
 @inner
-def _reaches(partition: Partition, region: int, star: Records, cos_limit: float) -> bool:
+def reaches(partition: Partition, region: int, star: Records, cos_limit: float) -> bool:
     if partition.pointings[region] < 0:
         return False
     pointing = partition.stars[partition.pointings[region]]
     strong = pointing.is_bright or not star.is_bright
-    return bool(strong and _cos(pointing, star) >= cos_limit)
+    return bool(strong and cosine(pointing, star) >= cos_limit)
 
 
 @inner
-def _take_out(partition: Partition, region: int, place: int) -> int:
+def take_out(partition: Partition, region: int, place: int) -> int:
     source = int(partition.members[region, place])
     partition.sizes[region] -= 1
     partition.members[region, place] = partition.members[region, partition.sizes[region]]
@@ -65,7 +72,7 @@ def _take_out(partition: Partition, region: int, place: int) -> int:
 
 
 @inner
-def _put_in(partition: Partition, region: int, source: int) -> None:
+def put_in(partition: Partition, region: int, source: int) -> None:
     partition.members[region, partition.sizes[region]] = source
     partition.sizes[region] += 1
 
@@ -81,7 +88,7 @@ def _displaced(
     for place in range(partition.sizes[region]):
         source = partition.members[region, place]
         member = partition.stars[source]
-        if _cos(member, star) < partition.cos_diameter:
+        if cosine(member, star) < partition.cos_diameter:
             weight += weights[source]
             continue
         count, total_s = count + 1, total_s + member.cost_s
@@ -99,14 +106,14 @@ def _make_room(
 ) -> int:
     """Take out the members that must leave for a new one; return how many are then unassigned."""
     for place in range(partition.sizes[region] - 1, -1, -1):
-        if _cos(partition.stars[partition.members[region, place]], star) < partition.cos_diameter:
-            unassigned[count] = _take_out(partition, region, place)
+        if cosine(partition.stars[partition.members[region, place]], star) < partition.cos_diameter:
+            unassigned[count] = take_out(partition, region, place)
             count += 1
     while True:
         _, lightest = _displaced(partition, region, star, weights)
         if lightest < 0:
             return count
-        unassigned[count] = _take_out(partition, region, lightest)
+        unassigned[count] = take_out(partition, region, lightest)
         count += 1
 
 
@@ -134,7 +141,7 @@ def dissolve(partition: Partition, removed: int, steps: int, seed: int) -> bool:
         if best < 0:
             break
         count = _make_room(partition, best, partition.stars[source], weights, unassigned, count)
-        _put_in(partition, best, source)
+        put_in(partition, best, source)
         weights[source] += 1
         if step % 8 == 0:
             _recentre(partition, best)
@@ -146,7 +153,7 @@ def _best_region(partition: Partition, star: Records, weights: Floats) -> int:
     best, least = -1, np.inf
     for region in range(len(partition.sizes)):
         cos_limit = partition.cos_radius if region < partition.pinned else partition.cos_stretch
-        if _reaches(partition, region, star, cos_limit):
+        if reaches(partition, region, star, cos_limit):
             weight = _displaced(partition, region, star, weights)[0] * (1 + np.random.random() / 4)
             if weight < least:
                 best, least = region, weight
@@ -163,7 +170,7 @@ def _recentre(partition: Partition, region: int) -> None:
         star, spread = partition.stars[candidate], 0.0
         if star.is_bright and star.is_fit:
             for member in members:
-                cos = _cos(star, partition.stars[member])
+                cos = cosine(star, partition.stars[member])
                 spread += np.sqrt(max(1 - cos, 0.0)) if cos >= partition.cos_radius else np.inf
             if spread < least:
                 partition.pointings[region], least = candidate, spread
@@ -176,7 +183,7 @@ def _all_recentred(partition: Partition) -> bool:
     for region in range(len(partition.sizes)):
         _recentre(partition, region)
         for source in partition.members[region, : partition.sizes[region]]:
-            reached &= _reaches(partition, region, partition.stars[source], partition.cos_radius)
+            reached &= reaches(partition, region, partition.stars[source], partition.cos_radius)
     return reached
 
 
@@ -190,23 +197,24 @@ def tidy(partition: Partition, moves: int, seed: int) -> None:
         region = below(regions)
         if partition.sizes[region] == 0:
             continue
-        source = _take_out(partition, region, below(partition.sizes[region]))
+        source = take_out(partition, region, below(partition.sizes[region]))
         star, count = partition.stars[source], 0
         for other in range(regions):
-            if other != region and _reaches(partition, other, star, partition.cos_radius):
+            if other != region and reaches(partition, other, star, partition.cos_radius):
                 options[count], count = other, count + 1
         other = options[below(count)] if count else region
         if other != region and _displaced(partition, other, star, weights)[0] == 0:
-            loss = _closeness(partition, region, star) - _closeness(partition, other, star)
+            loss = closeness(partition, region, star) - closeness(partition, other, star)
             if loss < tolerance(_HOT * (_COLD / _HOT) ** (move / moves)):
                 region = other
-        _put_in(partition, region, source)
+        put_in(partition, region, source)
     _all_recentred(partition)
 
 
 @inner
-def _closeness(partition: Partition, region: int, star: Records) -> float:
-    closeness = 0.0
+def closeness(partition: Partition, region: int, star: Records) -> float:
+    """About how many close neighbours a source has in a region."""
+    total = 0.0
     for source in partition.members[region, : partition.sizes[region]]:
-        closeness += (1 + (1 - _cos(star, partition.stars[source])) / _CLOSE) ** -2
-    return closeness
+        total += 1 / (1 + (1 - cosine(star, partition.stars[source])) / _CLOSE) ** 2
+    return total

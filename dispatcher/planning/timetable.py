@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.planning.compiled import Flags, Ints, Records, compiled
+from dispatcher.planning.compiled import Flags, Ints, Records, allocating, compiled, inner
 from dispatcher.planning.tours import AFRESH, FROM_NEIGHBOUR, best_order
 from dispatcher.planning.track import Dish, Outset, locate, stays_within, walk
 from dispatcher.sky.geometry import SIDEREAL_DAY_S, Floats
@@ -32,6 +32,7 @@ ENTRY = np.dtype(
     ]
 )
 
+_RANGE, _STRIDE = MINUTES // TOURS, 7  # minutes
 _J2000 = 946728000.0
 _PRECESSION_DEG_PER_S = 46.124 / 3600 / (365.25 * DAY)
 
@@ -59,13 +60,14 @@ def make_timetable(
 
     ``effort_share`` is the share of the usual annealing moves to make.
     """
-    # A tour may start anywhere within its minute, and be delayed by diode scans.
-    longest_s = min(dish.pointing_life_s, 2 * len(field) * dish.flux_s)
-    diodes = max(1.0, longest_s / dish.diode_life_s)
-    outset = Outset(0.0, 0.0, measures_pointing, np.inf, MINUTE_S + diodes * dish.diode_s)
-    orders = _orders(dish, field, outset, effort_share, seed)
+    orders = _orders(dish, field, _outset(dish, field, measures_pointing), effort_share, seed)
+    return timed(dish, field, measures_pointing, orders)
+
+
+def timed(dish: Dish, field: Floats, measures_pointing: bool, orders: Ints) -> Timetable | None:
+    """The timetable of given orders."""
     entries = np.zeros(MINUTES, ENTRY)
-    _fill(dish, field, orders, outset, entries)
+    _fill(dish, field, orders, _outset(dish, field, measures_pointing), entries)
     minutes, is_open = np.arange(MINUTES), entries["wraps"] > 0
     if not is_open.any():
         return None
@@ -73,6 +75,13 @@ def make_timetable(
     entries = entries[(minutes + np.where(wait <= since, wait, -since)) % MINUTES]
     entries["wait"], entries["left"] = wait, np.where(wait, -since, _minutes_until(~is_open))
     return Timetable(orders, entries)
+
+
+def _outset(dish: Dish, field: Floats, measures_pointing: bool) -> Outset:
+    """A tour may start anywhere within its minute, and be delayed by diode scans."""
+    longest_s = min(dish.pointing_life_s, 2 * len(field) * dish.flux_s)
+    diodes = max(1.0, longest_s / dish.diode_life_s)
+    return Outset(0.0, 0.0, measures_pointing, np.inf, MINUTE_S + diodes * dish.diode_s)
 
 
 def _minutes_until(flags: Flags) -> Ints:
@@ -121,25 +130,53 @@ def _may_be_lawful(dish: Dish, field: Floats, outset: Outset) -> bool:
 
 @compiled
 def _fill(dish: Dish, field: Floats, orders: Ints, outset: Outset, entries: Records) -> None:
-    """Give each minute the tour of its range, or failing that of a range beside it."""
-    for minute in range(MINUTES):
-        entry, lst_deg = entries[minute], minute * 360 / MINUTES
-        start = Outset(lst_deg, 180.0, outset.measures_pointing, np.inf, outset.slack_s)
-        az_deg, el_deg, _ = locate(dish, field, 0, start, 0.0)
-        lowest_deg = dish.az_min_deg + (az_deg - dish.az_min_deg) % 360
-        for shift in (0, 1, -1):
-            tour = (minute * TOURS // MINUTES + shift) % TOURS
-            for turn in range(int((dish.az_max_deg - lowest_deg) // 360) + 1):
-                az_deg = lowest_deg + 360 * turn
-                start = Outset(lst_deg, az_deg, outset.measures_pointing, np.inf, outset.slack_s)
-                if locate(dish, field, 0, start, 0.0)[2] > 0:
-                    continue
-                path = walk(dish, field, orders[tour], start)
-                if path.lawful.all():
-                    if entry.wraps == 0:
-                        entry.tour, entry.duration_s = tour, path.ends_s[-1]
-                        entry.az_deg, entry.el_deg = az_deg, el_deg
-                        entry.end_az_deg, entry.end_el_deg = path.az_deg, path.el_deg
-                    entry.wraps += 1
-            if entry.wraps:
-                break
+    """Follow the tour for a few minutes of each range, and for all of those near a change."""
+    for first in range(0, MINUTES, _RANGE):
+        _follow(dish, field, orders, outset, first, entries[first])
+        for low in range(first, first + _RANGE - 1, _STRIDE):
+            one, other = entries[low], entries[low + _STRIDE]
+            _follow(dish, field, orders, outset, low + _STRIDE, other)
+            is_steady = one.wraps == other.wraps > 0 and one.tour == other.tour
+            for minute in range(low + 1, low + _STRIDE):
+                if is_steady and abs(one.az_deg - other.az_deg) < 180:
+                    _interpolate(one, other, (minute - low) / _STRIDE, entries[minute])
+                else:
+                    _follow(dish, field, orders, outset, minute, entries[minute])
+
+
+@inner
+def _interpolate(one: Records, other: Records, share: float, entry: Records) -> None:
+    entry.tour, entry.wraps = one.tour, one.wraps
+    entry.duration_s = one.duration_s + share * (other.duration_s - one.duration_s)
+    entry.az_deg = one.az_deg + share * (other.az_deg - one.az_deg)
+    entry.el_deg = one.el_deg + share * (other.el_deg - one.el_deg)
+    entry.end_az_deg = one.end_az_deg + share * (other.end_az_deg - one.end_az_deg)
+    entry.end_el_deg = one.end_el_deg + share * (other.end_el_deg - one.end_el_deg)
+
+
+@allocating
+def _follow(
+    dish: Dish, field: Floats, orders: Ints, outset: Outset, minute: int, entry: Records
+) -> None:
+    """Give a minute the tour of its range, or failing that of a range beside it."""
+    lst_deg = minute * 360 / MINUTES
+    start = Outset(lst_deg, 180.0, outset.measures_pointing, np.inf, outset.slack_s)
+    az_deg, el_deg, _ = locate(dish, field, 0, start, 0.0)
+    lowest_deg = dish.az_min_deg + (az_deg - dish.az_min_deg) % 360
+    for shift in (0, 1, -1):
+        tour = (minute // _RANGE + shift) % TOURS
+        for turn in range(int((dish.az_max_deg - lowest_deg) // 360) + 1):
+            az_deg = lowest_deg + 360 * turn
+            start = Outset(lst_deg, az_deg, outset.measures_pointing, np.inf, outset.slack_s)
+            if locate(dish, field, 0, start, 0.0)[2] > 0:
+                continue
+            path = walk(dish, field, orders[tour], start, True)
+            if not path.lawful.all():
+                continue
+            if entry.wraps == 0:
+                entry.tour, entry.duration_s = tour, path.ends_s[-1]
+                entry.az_deg, entry.el_deg = az_deg, el_deg
+                entry.end_az_deg, entry.end_el_deg = path.az_deg, path.el_deg
+            entry.wraps += 1
+        if entry.wraps:
+            break

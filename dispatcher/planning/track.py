@@ -18,10 +18,14 @@ from dispatcher.sky.slew import Drives, slew_s
 from dispatcher.sky.source import Source
 
 _HORIZON_STEPS_PER_DEG = 10
+_ENDLESS_S = 1e9
 
 
 class Dish(NamedTuple):
-    """The settings that decide a tour, as plain numbers, with the limits drawn in by a margin."""
+    """The settings that decide a tour, as plain numbers, with the limits drawn in by a margin.
+
+    A calibration that the dish does without takes no time, and never runs out.
+    """
 
     drives: Drives
     latitude_deg: float
@@ -49,11 +53,11 @@ class Dish(NamedTuple):
             mount.az_max_deg,
             mount.el_max_deg,
             margin_deg,
-            timing.pointing_s,
+            timing.pointing_s if rules.pointing else 0.0,
             timing.flux_s,
-            timing.diode_s,
-            rules.pointing_life_s,
-            rules.diode_life_s,
+            timing.diode_s if rules.diode else 0.0,
+            rules.pointing_life_s if rules.pointing else _ENDLESS_S,
+            rules.diode_life_s if rules.diode else _ENDLESS_S,
             np.maximum(horizon_deg[:-1], horizon_deg[1:]),
         )
 
@@ -86,6 +90,17 @@ def field_of(sources: Sequence[Source], settings: Settings) -> Floats:
     unmasked = settings.mount.model_copy(update={"horizon_deg": ()})
     rows = [(s.ra_deg, s.dec_deg, floor_deg(unmasked, s.dec_deg, 0.0)) for s in sources]
     return np.array(rows, dtype=float).reshape(-1, 3)
+
+
+def time_up_s(field: Floats, latitude_deg: float) -> Floats:
+    """How long each source is above its lowest lawful elevation, in a day."""
+    dec, floor = np.radians(field[:, 1:]).T
+    latitude = np.radians(latitude_deg)
+    cos_setting = (np.sin(floor) - np.sin(latitude) * np.sin(dec)) / (
+        np.cos(latitude) * np.cos(dec)
+    )
+    up_s: Floats = 2 * np.degrees(np.arccos(np.clip(cos_setting, -1, 1))) / SIDEREAL_DEG_PER_S
+    return up_s
 
 
 @inner
@@ -129,8 +144,8 @@ def arrival_s(
 
 
 @compiled
-def walk(dish: Dish, field: Floats, order: Ints, outset: Outset) -> Walk:
-    """Follow an order to its end. An unlawful step is marked, but takes its time all the same."""
+def walk(dish: Dish, field: Floats, order: Ints, outset: Outset, gives_up: bool = False) -> Walk:
+    """Follow an order. An unlawful step is marked, and takes its time unless the walk gives up."""
     arrives_s, ends_s = np.zeros(len(order)), np.zeros(len(order))
     lawful = np.zeros(len(order), np.bool_)
     time_s, diode_due_s = dish.pointing_s, outset.diode_due_s
@@ -148,5 +163,7 @@ def walk(dish: Dish, field: Floats, order: Ints, outset: Outset) -> Walk:
         latest_s = time_s + outset.slack_s
         in_life = latest_s <= dish.pointing_s + dish.pointing_life_s
         lawful[step] = in_life and stays_within(dish, field, row, outset, arrives_s[step], latest_s)
+        if gives_up and not lawful[step]:
+            break
         az, el, _ = locate(dish, field, row, outset, time_s)
     return Walk(arrives_s, ends_s, lawful, az, el)

@@ -4,14 +4,14 @@ import healpy
 import numpy as np
 import pytest
 
-from dispatcher.planning.build import NEVER_UP, NO_POINTING, build_plan
+from dispatcher.planning.build import NEVER_UP, NO_POINTING, build_plan, retimed
 from dispatcher.readers.source_lists.synthetic import synthetic_sources
 from dispatcher.sky.geometry import separation_deg
 from dispatcher.sky.source import Source
 from tests.support.schedules import plan_of, settings_with
 from tests.support.skies import C286, cluster
 
-KINDS = pytest.mark.parametrize("regions", ["healpix", "fitted"])
+KINDS = pytest.mark.parametrize("regions", ["healpix", "fitted", "compact"])
 PATCH = tuple(s for s in synthetic_sources(3) if 175 < s.ra_deg < 225 and 5 < s.dec_deg < 45)
 CELL = tuple(map(float, healpy.pix2ang(4, 50, lonlat=True)))
 
@@ -25,7 +25,7 @@ def assert_lawful(plan, settings):
     placed = [member for region in plan.regions for member in region.members]
     assert sorted([*placed, *plan.unplanned]) == list(range(len(plan.sources)))
     assert len({region.name for region in plan.regions}) == len(plan.regions)
-    for index, region in enumerate(plan.regions):
+    for index, region in enumerate(plan.visits):
         pointing, *_ = stops = [plan.sources[stop] for stop in region.stops]
         assert max(apart_deg(pointing, s) for s in stops) <= rules.pointing_radius_deg
         assert max(apart_deg(a, b) for a in stops for b in stops) <= rules.pointing_diameter_deg
@@ -34,7 +34,7 @@ def assert_lawful(plan, settings):
         assert all(plan.sources[s].pointing_ok for s in region.pointing_sources)
         longest_s = plan.entries["duration_s"][index].max()
         assert longest_s <= settings.timing.pointing_s + rules.pointing_life_s
-        assert set(plan.region_of[list(region.members)]) == {index}
+        assert set(plan.region_of[list(region.members)]) == set(region.parts or [index])
         for lst_deg in (0, 123.4, 359.99):
             tour = plan.tour(index, lst_deg)
             assert (tour[0], sorted(tour)) == (region.stops[0], sorted(region.stops))
@@ -85,7 +85,8 @@ def test_a_daily_calibrator_serves_a_different_fitted_region_each_day():
     "limit", [{"pointing_diameter_deg": 14}, {"pointing_radius_deg": 7}, {"pointing_life_s": 1200}]
 )
 def test_tighter_limits_give_tighter_regions(limit):
-    settings = settings_with(**{f"calibration__{key}": value for key, value in limit.items()})
+    limit = {f"calibration__{key}": value for key, value in limit.items()}
+    settings = settings_with(schedule__regions="fitted", **limit)
     plan = build_plan(PATCH, settings)
     assert_lawful(plan, settings)
     assert not plan.unplanned
@@ -176,9 +177,50 @@ def test_a_horizon_mask_narrows_the_windows():
 
 def test_the_same_seed_gives_the_same_plan_and_progress_runs_to_the_end():
     told = []
-    again = build_plan(PATCH, settings_with(), lambda done, total: told.append((done, total)))
-    plan = plan_of(PATCH, "fitted")
+    settings = settings_with(schedule__regions="compact")
+    again = build_plan(PATCH, settings, lambda done, total: told.append((done, total)))
+    plan = plan_of(PATCH, "compact")
     assert again.regions == plan.regions
     assert np.array_equal(again.entries, plan.entries)
     assert told == sorted(told)
     assert told[-1] == (len(PATCH), len(PATCH))
+
+
+def test_new_timings_give_the_same_regions_the_durations_that_a_new_plan_would_have():
+    plan, slower = plan_of(PATCH), settings_with(schedule__regions="healpix", timing__flux_s=80)
+    again, fresh = retimed(plan, slower), build_plan(PATCH, slower)
+    assert again.regions == plan.regions == fresh.regions
+    quickest_s = [each.entries["duration_s"].min(axis=1) for each in (again, fresh, plan)]
+    assert quickest_s[0] == pytest.approx(quickest_s[1], rel=0.01)
+    assert (quickest_s[0] > quickest_s[2]).all()
+    assert np.array_equal(retimed(again, settings_with()).entries, plan.entries)
+
+
+@pytest.mark.parametrize("flux_s", [130, 2000])
+def test_a_region_that_has_outgrown_its_pointing_can_still_be_started(flux_s):
+    plan = retimed(plan_of(PATCH, "fitted"), settings_with(timing__flux_s=flux_s))
+    assert (plan.entries["wait"] == 0).sum(axis=1).min() > 45
+
+
+def test_a_dish_with_no_pointing_or_diode_is_planned_no_time_for_them():
+    sources = tuple(replace(s, pointing_ok=False) for s in in_a_row(0.1, 0.1, 2.0))
+    settings = settings_with(calibration__pointing=False, calibration__diode=False)
+    plan = build_plan(sources, settings)
+    assert [region.members for region in plan.regions] == [(0, 1, 2)]
+    assert plan.entries["duration_s"].min() == pytest.approx(3 * 65.2 + 2 * 17, abs=5)
+
+
+@pytest.mark.parametrize("regions", ["fitted", "compact"])
+def test_a_southern_site_with_another_azimuth_range_gets_the_mirror_image(regions):
+    wide = {"mount__el_min_deg": 30, "mount__az_min_deg": 270, "mount__az_max_deg": 810}
+    north, south = (
+        build_plan(
+            [replace(source, dec_deg=sign * source.dec_deg) for source in PATCH[::3]],
+            settings_with(site__latitude_deg=sign * 37.2, schedule__regions=regions, **wide),
+        )
+        for sign in (1, -1)
+    )
+    assert not south.unplanned
+    assert south.entries["az_deg"].min() >= 270
+    hours = [p.entries["duration_s"][: len(p.regions)].min(axis=1).sum() for p in (north, south)]
+    assert hours[1] == pytest.approx(hours[0], rel=0.1)

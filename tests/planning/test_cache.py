@@ -1,31 +1,31 @@
 import errno
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from dispatcher.planning import cache
-from dispatcher.planning.cache import KEPT_PLANS, cached_plan
+from dispatcher.planning.cache import CURRENT, cached_plan
 from dispatcher.sky.source import Source
-from tests.support.schedules import settings_with
+from tests.planning.test_build import PATCH
+from tests.planning.test_revising import assignment
+from tests.support.schedules import plan_of, settings_with
 from tests.support.skies import C286, cluster
 
 SOURCES = (*cluster("S", 100, -15, 4), C286, Source("south", 0, -60))
 
 
-def planned(directory, sources=SOURCES, **values):
+def planned(directory, sources=SOURCES, options=(), **values):
     """The plan, and whether it had to be built."""
-    told = []
-    plan = cached_plan(sources, settings_with(**values), directory, lambda *_: told.append(True))
+    told, settings = [], settings_with(**values)
+    plan = cached_plan(sources, settings, directory, lambda *_: told.append(1), **dict(options))
     return plan, bool(told)
 
 
 def assert_same(one, other):
-    assert (one.sources, one.regions, one.unplanned) == (
-        other.sources,
-        other.regions,
-        other.unplanned,
-    )
+    for field in ("sources", "regions", "shared", "unplanned", "kind"):
+        assert getattr(one, field) == getattr(other, field)
     assert np.array_equal(one.entries, other.entries)
     assert [order.tolist() for order in one.orders] == [order.tolist() for order in other.orders]
 
@@ -34,6 +34,7 @@ def assert_same(one, other):
 def test_a_plan_comes_back_as_it_was_built(tmp_path, monkeypatch, sources):
     first, _ = planned(tmp_path / "new", sources)
     monkeypatch.delattr(cache, "build_plan")
+    monkeypatch.delattr(cache, "revised_plan")
     assert_same(planned(tmp_path / "new", sources)[0], first)
 
 
@@ -64,7 +65,7 @@ def test_a_new_algorithm_rebuilds(tmp_path, monkeypatch):
 
 def test_damage_anywhere_in_the_file_never_changes_the_plan(tmp_path):
     first, _ = planned(tmp_path)
-    (path,) = tmp_path.iterdir()
+    path = tmp_path / CURRENT
     good = path.read_bytes()
     places = [*range(0, len(good), len(good) // 12), *range(len(good) - 190, len(good), 7)]
     flipped = (good[:at] + bytes([good[at] ^ 0x55]) + good[at + 1 :] for at in places)
@@ -89,10 +90,46 @@ def test_a_full_disk_is_no_error_and_leaves_nothing_behind(tmp_path, monkeypatch
     assert not list(tmp_path.iterdir())
 
 
-def test_old_plans_are_pruned_and_nothing_else(tmp_path):
-    (tmp_path / "history.db").touch()
-    for seed in range(KEPT_PLANS + 2):
-        planned(tmp_path, schedule__seed=seed)
-    assert len(list(tmp_path.glob("plan-*"))) == KEPT_PLANS
-    assert (tmp_path / "history.db").exists()
-    assert not planned(tmp_path, schedule__seed=KEPT_PLANS + 1)[1]
+def as_release_1_0_left_it(directory, plan):
+    """Its file knew sources only by their place in the list. Returns the history's listing."""
+    rows = [(region.name, region.members, region.pointing_sources) for region in plan.regions]
+    text = np.frombuffer(json.dumps([rows, []]).encode(), np.uint8)
+    np.savez_compressed(directory / f"plan-{len(rows):024x}.npz", regions=text)
+    return [(source, assignment(plan)[source.name][0]) for source in plan.sources]
+
+
+@pytest.mark.parametrize("has", ["file", "history", "both"])
+def test_an_upgrade_keeps_the_regions_in_use(tmp_path, has):
+    old = plan_of(PATCH, "fitted")
+    listing = as_release_1_0_left_it(tmp_path, old)
+    added = Source("added", 200, 25)
+    sources = (*PATCH, added) if has == "file" else (added, *PATCH)
+    if has == "both":
+        as_release_1_0_left_it(tmp_path, plan_of(PATCH, "healpix"))  # a later trial's
+    directory = tmp_path / "restored" if has == "history" else tmp_path
+    plan, _ = planned(directory, sources, {"listing": () if has == "file" else listing})
+    known = slice(1 if has == "history" else 2)  # the history does not name pointing sources
+    before, after = assignment(old), assignment(plan)
+    assert sum(before[name][known] != after[name][known] for name in before) <= 3
+
+
+def test_regrouping_is_deliberate(tmp_path):
+    fitted = planned(tmp_path, PATCH[::4], schedule__regions="fitted")[0]
+    assert planned(tmp_path, PATCH[::4], schedule__seed=1)[0].regions == fitted.regions
+    assert (
+        planned(tmp_path, PATCH[::4], schedule__regions="healpix")[0].regions
+        == plan_of(PATCH[::4]).regions
+    )
+    again = planned(tmp_path, PATCH[::4], {"from_scratch": True})[0]
+    assert again.regions == plan_of(PATCH[::4], again.kind).regions != plan_of(PATCH[::4]).regions
+
+
+def test_a_trial_changes_nothing_and_a_wrong_list_can_be_taken_back(tmp_path):
+    first, _ = planned(tmp_path, SOURCES[:2])
+    grown, _ = planned(tmp_path)
+    files = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    planned(tmp_path, SOURCES[1:], {"keep": False, "from_scratch": True})
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == files
+    planned(tmp_path, cluster("wrong", 10, 10, 2))
+    assert assignment(planned(tmp_path)[0]) == assignment(grown)
+    assert assignment(first).items() <= assignment(grown).items()

@@ -1,0 +1,160 @@
+"""Compact regions: as many pointings as the list has time for, placed for the least offsets."""
+
+import numpy as np
+
+from dispatcher.planning.borders import EXPONENT, Shaping, shape
+from dispatcher.planning.compiled import Flags, Ints
+from dispatcher.planning.fitted import fitted_groups
+from dispatcher.planning.pointing import Group, nearest
+from dispatcher.planning.siting import Siting, best_ranks
+from dispatcher.planning.sizing import Sizing
+from dispatcher.sky.geometry import Floats
+
+FULL_LOAD = 0.975
+"""The share of a clear day that is planned for. Windows and the Moon waste some of the rest."""
+
+_LEAST_PRICE, _MOST_PRICE = 12.0, 300.0  # of a pointing, against `EXPONENT`'s cost of an offset
+_HALVINGS = 7
+_CANDIDATES, _RIVALS, _AROUND = 48, 8, 8
+_TRIAL_MOVES, _SITING_MOVES = 30, 200  # for each candidate
+_SHAPING_MOVES = 400  # for each source
+_MOST_MISFITS = 2.0  # more would give more shared pointings, but stretch the regions
+_OVERFULL = 1.15  # a fuller region cannot pass enough sources on, and is split
+
+
+def compact_groups(sizing: Sizing, wanted: Flags, others: list[Group]) -> list[Group]:
+    """The finest regions with which the list keeps its cadence; if none does, the fewest.
+
+    Only the wanted sources are grouped. The others' groups count towards the load.
+    """
+    candidates = _candidates(sizing)
+    if not len(candidates):
+        return fitted_groups(sizing, wanted)
+    sites = _Sites(sizing, sizing.targets[wanted[sizing.targets]], candidates)
+
+    def load(price: float) -> float:
+        return sizing.load(others + sites.groups(price, _TRIAL_MOVES))
+
+    low, high = _LEAST_PRICE, _MOST_PRICE
+    if load(high) > FULL_LOAD:
+        return fitted_groups(sizing, wanted)
+    for _ in range(_HALVINGS):
+        price = (low * high) ** 0.5
+        low, high = (low, price) if load(price) <= FULL_LOAD else (price, high)
+    return _shaped(sizing, sites.groups(high, _SITING_MOVES), sites.weights / high)
+
+
+class _Sites:
+    """The sources that some targets could point on, and what each would cost each of them."""
+
+    def __init__(self, sizing: Sizing, targets: Ints, candidates: Ints) -> None:
+        self.sizing, self.targets, rules = sizing, targets, sizing.rules
+        self.candidates, self.weights = candidates, _weights(sizing)
+        vectors = rules.vectors[self.candidates]
+        near, apart_deg = nearest(rules.vectors[targets], vectors, _CANDIDATES)
+        reach_deg = min(rules.radius_deg, rules.diameter_deg)
+        is_strong = rules.bright[self.candidates[near]] | ~rules.bright[targets, None]
+        self.serves = is_strong & (apart_deg <= reach_deg)
+        order = np.argsort(~self.serves, axis=1, kind="stable")
+        near, apart_deg = (
+            np.take_along_axis(near, order, 1),
+            np.take_along_axis(apart_deg, order, 1),
+        )
+        self.serves = np.take_along_axis(self.serves, order, 1)
+        costs = np.full((len(targets), near.shape[1] + 1), 3 * _MOST_PRICE + reach_deg**EXPONENT)
+        costs[:, :-1][self.serves] = (self.weights[targets, None] * apart_deg**EXPONENT)[
+            self.serves
+        ]
+        rivals, _ = nearest(vectors, vectors, _RIVALS)
+        self.siting = Siting.of(near, costs, rivals, rules.calibrator[self.candidates])
+
+    def groups(self, price: float, moves_each: int) -> list[Group]:
+        """Each with its pointing source, but for sources that none can serve, which are alone."""
+        moves = moves_each * len(self.candidates)
+        ranks = best_ranks(self.siting, price, moves, self.sizing.seed % 2**32)
+        (rows,) = np.nonzero(ranks < self.serves.sum(axis=1))
+        served, pointings = self.targets[rows], self.candidates[self.siting.near[rows, ranks[rows]]]
+        return [Group(served[pointings == each], int(each)) for each in np.unique(pointings)] + [
+            Group(np.array([target])) for target in np.setdiff1d(self.targets, served)
+        ]
+
+
+def _candidates(sizing: Sizing) -> Ints:
+    """The bright sources, and faint ones far from any of those."""
+    rules = sizing.rules
+    fit = np.flatnonzero(sizing.usable & rules.fit)
+    bright = fit[rules.bright[fit]]
+    if not len(bright):
+        return fit
+    apart_deg = nearest(rules.vectors[fit], rules.vectors[bright], 1)[1][:, 0]
+    is_far: Flags = apart_deg > min(rules.radius_deg, rules.diameter_deg)
+    return np.asarray(fit[rules.bright[fit] | is_far])
+
+
+def _weights(sizing: Sizing) -> Floats:
+    """How often each source is measured, for each visit to its part of the sky."""
+    vectors, cadence_s = sizing.rules.vectors, sizing.cadence_s
+    around, _ = nearest(vectors, vectors[sizing.targets], 16)
+    visits_s = np.percentile(cadence_s[sizing.targets][around], 15, axis=1, method="lower")
+    weights: Floats = np.minimum(visits_s / cadence_s, 3.0)
+    return weights
+
+
+def _shaped(sizing: Sizing, groups: list[Group], weights: Floats) -> list[Group]:
+    """Move the borders until each region keeps the rules, and many pairs can share a pointing."""
+    rules = sizing.rules
+    unserved = [group for group in groups if group.pointing is None]
+    pieces = []
+    for group in (group for group in groups if group.pointing is not None):
+        if sizing.fullness(group.members) <= _OVERFULL and len(group.members) <= sizing.most:
+            pieces.append(group)
+        else:
+            pieces += [Group(piece.members, pointing) for piece, pointing in sizing.lawful(group)]
+    if not pieces:
+        return unserved
+    pinned = [group for group in pieces if rules.calibrator[group.pointing]]
+    free = [group for group in pieces if not rules.calibrator[group.pointing]]
+    spare = sizing.calibrator_pointings()
+    for group in pinned:
+        if group.pointing in spare:
+            spare.remove(group.pointing)
+    pinned = [Group(np.zeros(0, np.int64), pin) for pin in spare] + pinned
+    partition = sizing.partition(pinned, free)
+    centres = rules.vectors[partition.pointings]
+    near = len(spare) + nearest(centres, centres[len(spare) :], _AROUND)[0]
+    partners = _partners(sizing, pinned + free, near)
+    shaping = Shaping(partners, near, weights)
+    shape(partition, shaping, _SHAPING_MOVES * int(partition.sizes.sum()), sizing.seed % 2**32)
+    return unserved + partition.groups()
+
+
+def _partners(sizing: Sizing, groups: list[Group], near: Ints) -> Ints:
+    """Pair the neighbours that would have to give up fewest sources to share a pointing."""
+    pairs = sorted(
+        {(min(a, b), max(a, b)) for a, row in enumerate(near.tolist()) for b in row if a != b}
+    )
+    partners = np.full(len(groups), -1)
+    for misfits, one, other in sorted(
+        (_misfits(sizing, groups[a], groups[b]), a, b) for a, b in pairs
+    ):
+        if misfits <= _MOST_MISFITS and partners[one] < 0 and partners[other] < 0:
+            partners[one], partners[other] = other, one
+    return partners
+
+
+def _misfits(sizing: Sizing, one: Group, other: Group) -> float:
+    """About how many of two groups' sources are too far apart, or too many, for one pointing."""
+    rules = sizing.rules
+    pointings = np.array([one.pointing, other.pointing])
+    pins = pointings[rules.calibrator[pointings]]
+    members = np.concatenate([one.members, other.members])
+    if len(pins) == 2:
+        return np.inf
+    kept = members[rules.serves(pins, members).all(axis=0)]
+    clashes = rules.apart_deg(kept, kept) > rules.diameter_deg
+    count = len(members) - len(kept)
+    while clashes.any() and count <= _MOST_MISFITS:
+        worst = clashes.sum(axis=1).argmax()
+        clashes[worst] = clashes[:, worst] = False
+        count += 1
+    return max(count, len(members) * (1 - 1 / sizing.fullness(members)))
