@@ -34,7 +34,7 @@ class Writer:
             database.execute("REPLACE INTO memory VALUES (1, ?)", (memory_json.decode(),))
             for command, scan in effects.scans.items():
                 database.execute(
-                    "REPLACE INTO scans VALUES (?, ?, ?, ?, ?, ?, ?)", (command, *scan)
+                    "REPLACE INTO scans VALUES (?, ?, ?, ?, ?, ?, ?)", (command, *scan[:6])
                 )
                 if scan.is_measurement:
                     database.execute("REPLACE INTO measured VALUES (?, ?)", (scan.source, scan.end))
