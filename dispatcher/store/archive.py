@@ -93,12 +93,12 @@ class Archive:
     def scans(self, since: float | None = None, until: float | None = None) -> Iterator[Scan]:
         """The scans that started in a span, in time order."""
         with explained(self.path):
-            for *head, az_deg, outcome in self._database.execute(
+            for start, end, kind, name, az_deg, outcome in self._database.execute(
                 "SELECT start, end, kind, source, az_deg, outcome FROM scans"
                 " WHERE start >= ? AND start < ? ORDER BY start",
                 (-math.inf if since is None else since, math.inf if until is None else until),
             ):
-                yield Scan._make((*head, math.nan if az_deg is None else az_deg, outcome))
+                yield Scan(start, end, kind, name, math.nan if az_deg is None else az_deg, outcome)
 
     def events(
         self,
