@@ -1,51 +1,76 @@
 """Commands that try a list out in virtual time."""
 
+import json
+import os
+import time
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from dispatcher.cli.options import Catalog, Config, require_between, settings_from, tell
+from dispatcher.cli.options import AsJson, Catalog, Config, require_between, settings_from, tell
 from dispatcher.errors import InputError
 
 commands = typer.Typer()
 
-PlanDir = Annotated[Path | None, typer.Option(metavar="D", help="Keep the plan here, for reuse.")]
-_LAST_TIME = 4102444800.0  # the year 2100, as far as the Sun's ephemeris is good
+StateDir = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="D",
+        help="Start from the history and plan here. With no history, keep the plan here.",
+    ),
+]
+Wind = Annotated[Path | None, typer.Option(metavar="F", help="Wind readings.")]
+FromScratch = Annotated[
+    bool, typer.Option("--from-scratch", help="Regroup, whatever plan the state directory has.")
+]
+
+_MOST_DAYS = 36_500
 
 
 @commands.command()
 def simulate(
-    start: Annotated[str, typer.Option(metavar="ISO", help="When to begin; UTC unless stated.")],
     days: Annotated[float, typer.Option(metavar="N", help="How long to observe.")],
+    start: Annotated[
+        str | None, typer.Option(metavar="ISO", help="When to begin (now); UTC unless stated.")
+    ] = None,
     catalog: Catalog = None,
     log: Annotated[Path | None, typer.Option(metavar="F", help="Write the scan log here.")] = None,
     profile: Annotated[
         Literal["ovro40m", "paper2014"] | None, typer.Option(help="The timing profile.")
     ] = None,
-    wind: Annotated[Path | None, typer.Option(metavar="F", help="Wind readings.")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Seeds every search.")] = None,
+    wind: Wind = None,
+    closed: Annotated[
+        Path | None, typer.Option(metavar="F", help="Maintenance windows: start_utc,end_utc.")
+    ] = None,
+    dish: Annotated[
+        Path | None, typer.Option(metavar="F", help="What the simulated dish really does.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Seeds every search, and the dish's scatter.")
+    ] = None,
     policy: Annotated[
         str | None, typer.Option(metavar="NAME", help="How the next region is chosen (lookahead).")
     ] = None,
     regions: Annotated[
-        Literal["healpix", "fitted"] | None, typer.Option(help="How the sky is divided (fitted).")
+        Literal["compact", "fitted", "healpix"] | None,
+        typer.Option(help="How the sky is divided (compact)."),
     ] = None,
     no_avoidance: Annotated[
         bool, typer.Option("--no-avoidance", help="Ignore the Sun and the Moon.")
     ] = False,
     config: Config = None,
-    state_dir: PlanDir = None,
+    state_dir: StateDir = None,
+    from_scratch: FromScratch = False,
+    as_json: AsJson = False,
 ) -> None:
     """Observe in virtual time, and print a summary."""
-    from dispatcher.simulation.trial import run_trial
+    from dispatcher.protocol.scan import ScanLogWriter
+    from dispatcher.simulation.trial import Conditions, Trial
+    from dispatcher.store.schema import FILE_NAME
     from dispatcher.text.times import parse_time
-    from dispatcher.units import DAY
 
-    require_between("--days", days, 36_500)
-    first = parse_time(start)
-    if not 0 <= first <= _LAST_TIME - days * DAY:
-        raise InputError("--start and --days must keep the run between 1970 and 2100")
+    require_between("--days", days, _MOST_DAYS)
     keep_out_deg = 0.0 if no_avoidance else None
     overrides = {
         "timing.profile": profile,
@@ -54,17 +79,22 @@ def simulate(
         "schedule.regions": regions,
         "avoidance.sun_deg": keep_out_deg,
         "avoidance.moon_deg": keep_out_deg,
+        "avoidance.slew_sun_deg": keep_out_deg,
     }
-    summary = run_trial(
-        settings_from(config, catalog=catalog, overrides=overrides),
-        first,
-        first + days * DAY,
-        wind_file=wind,
-        log_file=log,
-        plan_directory=state_dir,
-    )
-    for label, value in summary.lines():
-        print(f"{label:<21}{value}")
+    settings = settings_from(config, catalog=catalog, overrides=overrides)
+    first = time.time() // 1 if start is None else parse_time(start)
+    conditions = Conditions.read(first, days, wind, closed, dish)
+    live = [*state_dir.glob(f"{FILE_NAME}*"), *state_dir.glob("plan-*.npz")] if state_dir else []
+    for given in filter(None, (settings.catalog.path, config, wind, closed, dish, *live)):
+        if log and log.exists() and given.exists() and log.samefile(given):
+            raise InputError(f"--log would overwrite {given}")
+    trial = Trial.of(settings, state_dir, from_scratch=from_scratch)
+    with (log or Path(os.devnull)).open("w", encoding="utf-8", newline="") as file:
+        figures = trial.run(conditions, ScanLogWriter(file).write).figures()
+    if as_json:
+        print(json.dumps(figures._asdict(), indent=1))
+    else:
+        print("\n".join(f"{label:<21}{value}" for label, value in figures.lines()))
 
 
 @commands.command()
@@ -73,22 +103,56 @@ def plan(
     out: Annotated[
         Path | None, typer.Option(metavar="F", help="Also write a page, with plots.")
     ] = None,
+    as_csv: Annotated[
+        bool, typer.Option("--csv", help="Print each source's region and pointing source.")
+    ] = False,
+    compare: Annotated[
+        Path | None, typer.Option(metavar="OTHER", help="Show another list beside this one.")
+    ] = None,
+    wind: Wind = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="ISO", help="When the trial begins (the wind file's start)."),
+    ] = None,
+    days: Annotated[
+        float | None, typer.Option(metavar="N", help="Its length (three cadences; 30 with wind).")
+    ] = None,
     config: Config = None,
-    state_dir: PlanDir = None,
+    state_dir: StateDir = None,
+    from_scratch: FromScratch = False,
 ) -> None:
-    """Show a list's tours, and if it fits its cadence."""
-    from dispatcher.readers.source_lists.load import load_sources
+    """Show a list's regions and tours, and whether it fits its cadence."""
+    from dispatcher.report import planned
+    from dispatcher.report.comparison import comparison_lines
+    from dispatcher.report.feasibility import assess, conditions_for
     from dispatcher.report.page import check_destination
-    from dispatcher.report.planned import plan_lines, plan_page, plan_report
+    from dispatcher.simulation.trial import planned_list
+    from dispatcher.text.times import parse_time
 
-    settings = settings_from(config, catalog=catalog)
+    if as_csv and (compare or out or wind or start or days):
+        raise InputError("--csv only prints the regions, so it goes with no option of the trial")
+    if days is not None:
+        require_between("--days", days, _MOST_DAYS)
     if out:
         check_destination(out)
-    listed = load_sources(settings)
-    for note in listed.notes:
-        tell(note)
-    report = plan_report(listed, settings, state_dir)
+    first = None if start is None else parse_time(start)
+    settings = settings_from(config, catalog=catalog)
+    other = settings_from(config, catalog=compare) if compare else None
+    name = str(settings.catalog.path or "the list in use")
+    plans = {name: planned_list(settings, state_dir, from_scratch=from_scratch)}
+    if other:
+        label = f"{compare} (again)" if str(compare) == name else str(compare)
+        plans[label] = planned_list(other, state_dir, from_scratch=from_scratch, keep=False)
+    for label, each in plans.items():
+        if not each.regions:
+            raise InputError(f"no source of {label} can be observed from this site")
+    if as_csv:
+        typer.echo(planned.assignment_csv(plans[name]).encode(), nl=False)
+        return
+    conditions = conditions_for(list(plans.values()), settings, wind, first, days)
+    assessed = {label: assess(each, settings, conditions) for label, each in plans.items()}
+    report = planned.PlanReport(plans[name], assessed[name])
     if out:
-        out.write_text(plan_page(report, Path(settings.catalog.path or "").name), "utf-8")
+        out.write_text(planned.plan_page(report, Path(name).name), "utf-8")
         tell(f"Wrote {out}")
-    print("\n".join(plan_lines(report)))
+    print("\n".join(comparison_lines(assessed) if compare else planned.plan_lines(report)))

@@ -2,28 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cached_property
 
 import numpy as np
 
-from dispatcher.errors import InputError
-from dispatcher.planning.cache import cached_plan
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.timetable import MINUTE_S, MINUTES
-from dispatcher.readers.source_lists.load import Catalog
 from dispatcher.report import sections, skyplots
-from dispatcher.report.feasibility import Feasibility, assess
+from dispatcher.report.feasibility import Feasibility
 from dispatcher.report.figure import data_address
 from dispatcher.report.page import as_csv, render
 from dispatcher.report.time_use import TimeUse
-from dispatcher.settings import Settings
-from dispatcher.simulation.trial import progress_bar
+from dispatcher.sky.geometry import separation_deg
 from dispatcher.sky.source import Source
 from dispatcher.text.cells import escape
 from dispatcher.text.plain import counted, printable
 from dispatcher.units import HOUR, MINUTE
 
 COLUMNS = ("region", "order", "name", "ra_deg", "dec_deg", "is_pointing_source")
+ASSIGNMENT_COLUMNS = (
+    *("name", "region", "pointing_source", "offset_deg", "shared_pointing_source"),
+    *("ra_deg", "dec_deg", "left_out_because"),
+)
 
 
 @dataclass(frozen=True)
@@ -42,22 +42,37 @@ class Tour:
 @dataclass(frozen=True)
 class PlanReport:
     plan: Plan
-    tours: list[Tour]
     feasibility: Feasibility
+
+    @cached_property
+    def tours(self) -> list[Tour]:
+        """Calibrators first, and then round the sky."""
+        plan = self.plan
+        tours = [_tour(plan, index) for index in range(len(plan.regions))]
+        return sorted(tours, key=lambda tour: (tour.region != tour.path[0].name, tour.region))
 
     @property
     def unplanned(self) -> list[tuple[str, str]]:
         return [(self.plan.sources[i].name, why) for i, why in self.plan.unplanned.items()]
 
 
-def plan_report(catalog: Catalog, settings: Settings, cache: Path | None) -> PlanReport:
-    with progress_bar("Planning") as progress:
-        plan = cached_plan(catalog.sources, settings, cache, progress)
-    if not plan.regions:
-        raise InputError(f"no source of {settings.catalog.path} can be observed from this site")
-    with progress_bar("Simulating") as progress:
-        feasibility = assess(plan, settings, progress)
-    return PlanReport(plan, [_tour(plan, index) for index in range(len(plan.regions))], feasibility)
+def assignment_csv(plan: Plan) -> str:
+    """A row for each source, in the list's order."""
+    shared_pointings = {m: shared.stops[0] for shared in plan.shared for m in shared.members}
+    rows: list[tuple[object, ...]] = []
+    for index, source in enumerate(plan.sources):
+        place = source.ra_deg, source.dec_deg
+        if index in plan.unplanned:
+            rows.append((source.name, "", "", "", "", *place, plan.unplanned[index]))
+            continue
+        region, pointing = (
+            plan.regions[plan.region_of[index]],
+            plan.sources[plan.pointing_of(index)],
+        )
+        offset_deg = round(separation_deg(*place, pointing.ra_deg, pointing.dec_deg), 2)
+        shared = plan.sources[shared_pointings[index]].name if index in shared_pointings else ""
+        rows.append((source.name, region.name, pointing.name, offset_deg, shared, *place, ""))
+    return as_csv(ASSIGNMENT_COLUMNS, rows)
 
 
 def plan_lines(report: PlanReport) -> Iterator[str]:
@@ -74,6 +89,12 @@ def plan_lines(report: PlanReport) -> Iterator[str]:
         yield printable(f"In no region: {name}: {why}")
     planned = counted(len(report.feasibility.record.sources), "source")
     yield f"{planned} in {counted(len(report.tours), 'region')}."
+    summary = dict(report.feasibility.figures.lines())
+    yield from (
+        f"{label}: {summary[label]}."
+        for label in ("Pointing offset", "On time")
+        if label in summary
+    )
     yield printable(report.feasibility.verdict)
 
 

@@ -11,6 +11,7 @@ from dispatcher.protocol.event import Event
 from dispatcher.protocol.scan import Scan
 from dispatcher.protocol.views import Reply
 from dispatcher.readers.wind import WindReading
+from dispatcher.settings.dish import DishModel
 
 _WATCH_S = 30.0  # between statuses while the dish has no command
 
@@ -20,13 +21,18 @@ def simulate(
     start: float,
     end: float,
     *,
+    past: Past | None = None,
     wind: Iterable[WindReading] = (),
+    model: DishModel | None = None,
     on_scan: Callable[[Scan], object] | None = None,
     on_event: Callable[[Event], object] | None = None,
 ) -> None:
-    """Observe from an empty history, with the dish starting at its stow position."""
-    dish = SimulatedDish(programme.settings, start, wind=wind, on_scan=on_scan, boot_id="simulated")
-    core = Dispatcher(programme, Past(), "simulated", Moment(start, start))
+    """Observe, with the dish starting at its stow position. The run changes ``past``."""
+    settings, seed = programme.settings, programme.settings.schedule.seed
+    dish = SimulatedDish(
+        settings, start, model=model, seed=seed, wind=wind, on_scan=on_scan, boot_id="simulated"
+    )
+    core = Dispatcher(programme, past or Past(), "simulated", Moment(start, start))
     drive(core, dish, start, end, on_event)
 
 

@@ -1,9 +1,11 @@
 import pytest
 
+from dispatcher.errors import InputError
 from dispatcher.readers.history import read_scan_log
 from tests.support.audit import Auditor
 from tests.support.processes import dispatcher
 from tests.support.real_data import DATA, needs_real_data, referee
+from tests.support.records import run
 from tests.support.skies import BUSY, write_list
 
 START = "2027-03-01T00:00:00Z"
@@ -31,17 +33,16 @@ def test_a_run_is_lawful_repeatable_and_summed_up(tmp_path):
         (("--start", START, "--days", "nan"), "--days"),
         (("--start", "2150-01-01", "--days", 1), "2100"),
         (("--start", START, "--days", 1, "--wind", "absent.csv"), "absent.csv"),
+        (("--days", 1, "--dish", "{list}"), "TOML"),
+        (("--days", 1, "--closed", "{list}"), "start"),
+        (("--days", 1, "--state-dir", "{list}"), "not a state directory"),
         (("--start", START, "--days", 1, "--log", "{list}"), "would overwrite"),
     ],
 )
 def test_bad_arguments_are_named(tmp_path, flags, cause):
     catalog = write_list(tmp_path / "list.csv", BUSY)
-    done = dispatcher(
-        "simulate", "--catalog", catalog, *(str(f).format(list=catalog) for f in flags)
-    )
-    assert done.returncode
-    assert cause in done.stderr
-    assert "Traceback" not in done.stderr
+    with pytest.raises(InputError, match=cause):
+        run("simulate", "--catalog", catalog, *(str(f).format(list=catalog) for f in flags))
 
 
 @needs_real_data
