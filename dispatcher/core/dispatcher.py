@@ -1,19 +1,22 @@
 """The whole story of the core, in three verbs: `hear`, `act` and `snapshot`."""
 
+import math
 from collections.abc import Iterable
 from typing import assert_never
 
+from dispatcher.core import notices
 from dispatcher.core.effects import Effects
-from dispatcher.core.explaining.snapshot import snapshot
+from dispatcher.core.explaining.snapshot import headline, snapshot
 from dispatcher.core.memory import Past
 from dispatcher.core.moment import Moment
-from dispatcher.core.notices import Advised, Condition, Garbled, Notice, Remark, Replanned, Verdict
+from dispatcher.core.notices import Notice, Remark
 from dispatcher.core.parts import Parts
 from dispatcher.core.programme import Programme
 from dispatcher.core.request_handler import RefusalError, RequestHandler
 from dispatcher.core.scans import Finished
 from dispatcher.protocol import operator
 from dispatcher.protocol.dish import Ack, Result, Status
+from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.views import Snapshot
 
 Input = Status | Ack | Result | operator.Request | Notice
@@ -52,21 +55,24 @@ class Dispatcher:
             case Ack():
                 self.commander.acknowledged(news)
             case Result():
-                self._finish(self.commander.match(news, now))
+                if self.contact.status or news.end <= now.utc:  # or else a status will bring it
+                    self._finish(self.commander.match(news, now, self.contact.latest_time(now)))
             case operator.Request():
                 self.requests.serve(news, self._carry_out, self._effects)
                 self.observer.wake()
-            case Verdict(request, accepted, message):
+            case notices.Verdict(request, accepted, message):
                 self.requests.answer(request, accepted, message, self._effects)
-            case Advised():
+            case notices.Advised():
                 self.observer.decisions.advised(news)
-            case Replanned(programme):
+            case notices.Replanned(programme):
                 self._adopt(programme)
-            case Condition(kind, problem):
+            case notices.Retimed():
+                self._retime(news)
+            case notices.Condition(kind, problem):
                 self.log.restate(kind, problem)
-            case Remark(kind, message):
-                self.log.note(kind, message)
-            case Garbled(reason):
+            case notices.Remark(kind, message, data):
+                self.log.note(kind, message, None, **data)
+            case notices.Garbled(reason):
                 self.contact.dropped(reason, now)
             case _:
                 assert_never(news)
@@ -75,13 +81,25 @@ class Dispatcher:
         """Do what is due. Call this after hearing anything, and every few seconds besides."""
         self._set_time(now)
         self.contact.review(now)
+        if self.contact.fresh:  # nothing expires by a clock that the controller disagrees with
+            self.holds.closures.expire(now.utc)
+            self.observer.requests.review(now.utc)
+            self.commander.abort_if_unlawful(now.utc)
         self.holds.closures.review(now.utc)
-        self.observer.requests.review(now.utc)
         if not self._stopping:
             self._dispatch()
         effects, self._effects = self._effects, Effects()
         effects.events, effects.search = self.log.take(), self.observer.decisions.take_search()
+        effects.retiming = self.commander.retiming()
         return effects
+
+    @property
+    def wake_at(self) -> float:
+        """When `act` next has something to do by the clock, for a driver that skips ahead."""
+        time, pending = self.now.utc, self.commander.pending
+        times = [start for start, _ in self.holds.closures.closed(time)]
+        times.append((pending.end_by or 0) + 0.01 if pending else self.observer.rest.until)
+        return min((each for each in times if each > time), default=math.inf)
 
     def stop(self) -> None:
         """Command nothing more. A scan that is under way is left to finish."""
@@ -95,7 +113,7 @@ class Dispatcher:
         if (heard := self.contact.hear(status, now)) is None:
             return
         calibration.set_back(heard.clock_fell_back_s)
-        for finished in self.commander.follow(status, now):
+        for finished in self.commander.follow(status, now, heard.clock_fell_back_s):
             self._finish(finished)
         calibration.forget_after(status.time + self.contact.tolerance_s(now))
         dish_was_taken = self.holds.hear(status, now)
@@ -109,25 +127,37 @@ class Dispatcher:
                 self._effects.scans[finished.command.id] = scan
             finished.report(self.log)
             self.observer.credit(finished, self.now)
+            if scan and scan.is_measurement:
+                self.holds.stall.reset()
 
     def _dispatch(self) -> None:
         now, status = self.now, self.contact.status
         hold = self.holds.current(now, has_status=self.contact.fresh)
+        if self.holds.closures.in_maintenance:
+            self.commander.abort("maintenance has begun")
         if self.contact.in_touch and (message := self.commander.chase(now, may_repeat=not hold)):
             self._effects.messages.append(message)
         if hold:
             self.observer.held(hold.state, is_commanded=self.commander.pending is not None)
         elif status and (dish := self.commander.free_dish(status, now)):
-            closes_at = self.holds.closures.next_maintenance(now.utc)
-            if scan := self.observer.next_scan(dish, now, closes_at):
-                self._effects.messages.append(self.commander.send(scan, status.boot_id, now))
+            closed = self.holds.closures.closed(now.utc)
+            if scan := self.observer.next_scan(dish, now, closed):
+                command = self.commander.send(scan, status, self.contact.dish_time(now), now)
+                self._effects.messages.append(command)
+        excused = self.holds.excuse_idleness(now, has_status=self.contact.fresh)
+        excused |= not hold and now.utc <= self.observer.rest.empty_until
+        timing = self.commander.timings.measured
+        self.holds.stall.review(now, timing, lambda: headline(self.parts, now)[1], excused=excused)
 
     def _carry_out(self, request: operator.Request) -> str:
         """Returns the reply's sentence, or raises `RefusalError`."""
         time, closures = self.now.utc, self.holds.closures
         match order := request.order:
             case operator.Pause():
-                paused = closures.begin_pause(request, order, time)
+                start = max(
+                    time, self.contact.dish_time(self.now)
+                )  # a slow clock would cut it short
+                paused = closures.begin_pause(request, order, start)
                 self.commander.abort(f"{request.by} paused", even_if_begun=order.now)
                 scan = "is aborted" if order.now else "will finish first"
                 return f"{paused}; the present scan {scan}" if self.commander.pending else paused
@@ -156,8 +186,20 @@ class Dispatcher:
         if self.contact.clock_stepped(now):
             self.observer.wake()
 
-    def _adopt(self, programme: Programme) -> None:
-        self.programme = programme
-        self.contact.rules = self.commander.rules = programme.settings.supervision
-        self.holds.weather.limits = programme.settings.weather
-        self.observer.adopt(programme)
+    def _retime(self, news: notices.Retimed) -> None:
+        if news.new is None:
+            self.log.note(Kind.SEARCH_FAILED, f"The tours keep their old timings: {news.error}")
+        elif news.old is self.programme:  # or else a reload has overtaken it
+            timing = news.new.settings.timing.model_dump(exclude={"profile", "learn"})
+            self.log.note(
+                Kind.TIMING_ADOPTED, "The tours follow the dish as measured", timing=timing
+            )
+            self._adopt(news.new, is_new_list=False)
+
+    def _adopt(self, programme: Programme, *, is_new_list: bool = True) -> None:
+        self.programme, settings = programme, programme.settings
+        self.contact.rules = settings.supervision
+        self.commander.adopt(programme)
+        self.holds.weather.limits = settings.weather
+        self.holds.closures.time_zone = settings.site.time_zone
+        self.observer.adopt(programme, is_new_list=is_new_list)

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dispatcher.core.notices import Advised
+from dispatcher.core.notices import Advised, Retimed
+from dispatcher.core.programme import Programme
 from dispatcher.policy.interface import Advice
 from dispatcher.protocol.dish import Abort, Command
 from dispatcher.protocol.event import Event
 from dispatcher.protocol.operator import Request
 from dispatcher.protocol.scan import Scan
 from dispatcher.protocol.views import Reply
+from dispatcher.settings.observing import MountLimits
+from dispatcher.settings.timing import Timing
 
 
 class Answered(NamedTuple):
@@ -32,6 +35,20 @@ class Search(NamedTuple):
             return Advised(self.ticket, None, repr(error))
 
 
+class Retiming(NamedTuple):
+    """Likewise, but it is never dropped, and no other comes until it has been heard of."""
+
+    programme: Programme
+    timing: Timing
+    mount: MountLimits
+
+    def run(self) -> Retimed:
+        try:
+            return Retimed(self.programme, self.programme.for_dish(self.timing, self.mount))
+        except Exception as error:  # the old tours still give lawful scans
+            return Retimed(self.programme, None, repr(error))
+
+
 @dataclass
 class Effects:
     """Record the scans, requests, events and the core's memory; only then send the messages."""
@@ -42,3 +59,4 @@ class Effects:
     events: list[Event] = field(default_factory=list)
     messages: list[Command | Abort | Reply] = field(default_factory=list)
     search: Search | None = None
+    retiming: Retiming | None = None

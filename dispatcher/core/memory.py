@@ -7,6 +7,7 @@ database's format: renaming one needs a migration.
 from dataclasses import dataclass, field
 
 from dispatcher.core.commanding.pending import PendingCommand
+from dispatcher.core.commanding.timings import Samples
 from dispatcher.core.holds.weather import WeatherStop
 from dispatcher.core.observing.backoff import Backoffs
 from dispatcher.core.observing.calibration import Calibration
@@ -43,6 +44,11 @@ class Memory:
     orders: Orders = field(default_factory=Orders)
     setbacks: Backoffs = field(default_factory=Backoffs)
     alarms: list[Alarm] = field(default_factory=list)
+    timings: Samples = field(default_factory=Samples)
+    wraps_obeyed: list[bool] = field(default_factory=list)
+    stalled_s: float = 0.0
+    alive_at: float | None = None
+    """These two are rounded down to five minutes, so that an idle daemon seldom writes."""
 
 
 @dataclass

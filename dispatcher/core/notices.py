@@ -1,5 +1,7 @@
 """What a driver tells the core, apart from the messages that it passes on."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from dispatcher.core.programme import Programme
@@ -20,6 +22,7 @@ class Remark(NamedTuple):
 
     kind: Kind
     message: str
+    data: Mapping[str, object] = MappingProxyType({})
 
 
 class Garbled(NamedTuple):
@@ -50,4 +53,12 @@ class Replanned(NamedTuple):
     programme: Programme
 
 
-Notice = Condition | Remark | Garbled | Advised | Verdict | Replanned
+class Retimed(NamedTuple):
+    """A programme has been fitted to the measured dish, or there was an error."""
+
+    old: Programme
+    new: Programme | None
+    error: str | None = None
+
+
+Notice = Condition | Remark | Garbled | Advised | Verdict | Replanned | Retimed

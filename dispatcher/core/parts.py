@@ -5,8 +5,11 @@ from typing import NamedTuple, Self
 
 from dispatcher.core.commanding.commander import Commander
 from dispatcher.core.commanding.contact import Contact
+from dispatcher.core.commanding.timings import Timings
+from dispatcher.core.commanding.wraps import Wraps
 from dispatcher.core.holds.closures import Closures
 from dispatcher.core.holds.holds import Holds
+from dispatcher.core.holds.stall import StallWatch
 from dispatcher.core.holds.weather import WeatherWatch
 from dispatcher.core.log import Log
 from dispatcher.core.memory import Memory, Orders, Past
@@ -14,7 +17,11 @@ from dispatcher.core.moment import Moment
 from dispatcher.core.observing.decisions import Decisions
 from dispatcher.core.observing.observer import Observer
 from dispatcher.core.observing.requests import Requests
+from dispatcher.core.observing.rest import Rest
 from dispatcher.core.programme import Programme
+from dispatcher.units import MINUTE
+
+_ROUNDING_S = 5 * MINUTE
 
 
 class Parts(NamedTuple):
@@ -30,13 +37,16 @@ class Parts(NamedTuple):
     def restored(cls, programme: Programme, past: Past, instance: str, now: Moment) -> Self:
         memory, orders, settings = past.memory, past.memory.orders, programme.settings
         log = Log(memory.alarms, now.utc)
-        closures = Closures(log, orders.pause, orders.maintenance, orders.in_maintenance)
+        zone = settings.site.time_zone
+        closures = Closures(log, zone, orders.pause, orders.maintenance, orders.in_maintenance)
+        timings = Timings(log, programme.configured.timing, memory.timings)
+        wraps, stall = Wraps(log, memory.wraps_obeyed), StallWatch(log, memory.stalled_s, now)
         weather = WeatherWatch(log, settings.weather, memory.weather_stop)
         return cls(
             log,
             Contact(log, settings.supervision, now, memory.boot_id, memory.simulated),
-            Commander(log, settings.supervision, instance, memory.flight, memory.written_off),
-            Holds(log, closures, weather, memory.by_hand, memory.last_stowed),
+            Commander(log, programme, instance, memory.flight, memory.written_off, timings, wraps),
+            Holds(log, closures, weather, stall, memory.by_hand, memory.last_stowed),
             Observer(
                 log,
                 programme,
@@ -46,6 +56,7 @@ class Parts(NamedTuple):
                 memory.setbacks,
                 orders.disabled,
                 memory.visit,
+                Rest(log),
             ),
         )
 
@@ -71,6 +82,10 @@ class Parts(NamedTuple):
             ),
             setbacks=observer.backoffs,
             alarms=self.log.alarms,
+            timings=self.commander.timings.samples,
+            wraps_obeyed=self.commander.wraps.obeyed,
+            stalled_s=self.holds.stall.stalled_s // _ROUNDING_S * _ROUNDING_S,
+            alive_at=self.log.time // _ROUNDING_S * _ROUNDING_S,
         )
 
     def past(self) -> Past:

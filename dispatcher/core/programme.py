@@ -5,10 +5,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from dispatcher.planning.build import retimed
 from dispatcher.planning.plan import Plan
 from dispatcher.policy.interface import Policy
 from dispatcher.policy.registry import make_policy
 from dispatcher.settings import Settings
+from dispatcher.settings.observing import MountLimits
+from dispatcher.settings.timing import Timing
 from dispatcher.sky.geometry import angles_deg, unit_vectors
 from dispatcher.sky.mount import Mount
 from dispatcher.sky.source import Source
@@ -19,7 +22,8 @@ class Programme:
     """Slow to make and never changed afterwards, so threads may share it."""
 
     def __init__(self, settings: Settings, plan: Plan, *, synthetic: bool = False) -> None:
-        self.settings = settings
+        self.settings = self.configured = settings
+        """They differ once the settings follow what has been measured of the dish."""
         self.plan = plan
         self.synthetic = synthetic
         self.sources = plan.sources
@@ -38,6 +42,13 @@ class Programme:
         self._by_key: dict[str, list[Source]] = defaultdict(list)
         for source in self.sources:
             self._by_key[name_key(source.name)].append(source)
+
+    def for_dish(self, timing: Timing, mount: MountLimits) -> "Programme":
+        """The same regions, with tours and a policy for the dish as it has been found to be."""
+        settings = self.configured.model_copy(update={"timing": timing, "mount": mount})
+        programme = Programme(settings, retimed(self.plan, settings), synthetic=self.synthetic)
+        programme.configured = self.configured
+        return programme
 
     def listed(self, name: str) -> Source | None:
         """The source with exactly this name."""

@@ -10,6 +10,9 @@ from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.source import Source
 
+Closed = tuple[tuple[float, float], ...]
+"""The start and end of each maintenance window to come, soonest first."""
+
 _KINDS = {
     "ok": Kind.SCAN_DONE,
     "interrupted": Kind.SCAN_INTERRUPTED,
@@ -24,6 +27,11 @@ class FreeDish(NamedTuple):
     position: Position
     tracking: str | None
     """The source that it is still on, so that another scan of it needs no slew."""
+    longest_s: dict[ScanKind, float]
+    """The time to allow for each kind of scan, as measured."""
+    slew_scatter_s: float
+    obeys_wrap: bool
+    """Whether it has been seen to take the wrap that it is told."""
 
 
 class NextScan(NamedTuple):
@@ -35,7 +43,9 @@ class NextScan(NamedTuple):
     start: float
     start_by: float
     duration_s: float
+    """The longest that it is expected to take."""
     region: str = ""
+    end_by: float | None = None
 
 
 class Finished(NamedTuple):

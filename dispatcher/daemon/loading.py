@@ -14,6 +14,7 @@ from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.operator import Request
 from dispatcher.readers.source_lists.load import Catalog, load_sources
 from dispatcher.settings import Settings
+from dispatcher.store.listing import listing_of
 
 _WAITING = 8  # reloads
 
@@ -29,10 +30,17 @@ class Files(NamedTuple):
         settings = read_settings()
         return cls(settings, load_sources(settings))
 
-    def plan(self, *, cache: bool = True) -> Programme:
-        directory = self.settings.state.directory if cache else None
-        plan = cached_plan(self.catalog.sources, self.settings, directory)
-        return Programme(self.settings, plan, synthetic=self.catalog.synthetic)
+    def plan(self, *, keep: bool = True, from_scratch: bool = False) -> Programme:
+        settings, directory = self.settings, self.settings.state.directory
+        plan = cached_plan(
+            self.catalog.sources,
+            settings,
+            directory,
+            from_scratch=from_scratch,
+            keep=keep,
+            listing=listing_of(directory),
+        )
+        return Programme(settings, plan, synthetic=self.catalog.synthetic)
 
     def remarks(self) -> list[Remark]:
         return [
@@ -50,12 +58,13 @@ class Reloader:
         first: Files,
         tell: Callable[[Notice], None],
         *,
-        cache: bool,
+        keep: bool,
     ) -> None:
         self._read_settings, self._first = read_settings, first
-        self._tell, self._cache = tell, cache
+        self._tell, self._keep = tell, keep
         self._asked: asyncio.Queue[Request] = asyncio.Queue(_WAITING)
         self._checked: asyncio.Queue[Files] = asyncio.Queue(1)
+        self._from_scratch = False
 
     def ask(self, request: Request) -> None:
         if self._asked.full():
@@ -79,12 +88,15 @@ class Reloader:
             if self._checked.full():
                 self._checked.get_nowait()  # overtaken before its planning began
             self._checked.put_nowait(files)
+            self._from_scratch |= getattr(request.order, "from_scratch", False)
 
     async def _plan(self) -> None:
         while True:
             files = await self._checked.get()
+            plan = partial(files.plan, keep=self._keep, from_scratch=self._from_scratch)
+            self._from_scratch = False
             try:
-                programme = await in_thread(partial(files.plan, cache=self._cache))
+                programme = await in_thread(plan)
             except Exception as error:
                 self._fail(error)
                 continue

@@ -8,7 +8,7 @@ from functools import partial
 
 from dispatcher.bus.link import Connected, Delivery, Disconnected, Dropped
 from dispatcher.core.dispatcher import Dispatcher, Input
-from dispatcher.core.effects import Search
+from dispatcher.core.effects import Retiming, Search
 from dispatcher.core.notices import Condition, Garbled, Remark
 from dispatcher.daemon import logs
 from dispatcher.daemon.background import in_thread
@@ -54,6 +54,7 @@ class Loop:
         self._recorder = writer and Recorder(core, writer)
         self._queries = Queries(core, send)
         self._searches: asyncio.Queue[Search] = asyncio.Queue(1)
+        self._retimings: asyncio.Queue[Retiming] = asyncio.Queue()
         self._has_news = asyncio.Event()
         self._view: Snapshot | None = None
 
@@ -78,7 +79,8 @@ class Loop:
         """The heartbeat comes from the loop itself, so that it stops if dispatching does."""
         try:
             async with asyncio.TaskGroup() as tasks:
-                for helper in (self._search(), self._queries.run(), self._keep_almanac()):
+                workers = self._work(self._searches), self._work(self._retimings)
+                for helper in (*workers, self._queries.run(), self._keep_almanac()):
                     tasks.create_task(helper)
                 await self._dispatch(heartbeat)
         except asyncio.CancelledError:
@@ -108,6 +110,8 @@ class Loop:
             if self._searches.full():
                 self._searches.get_nowait()  # its advice would come too late to be used
             self._searches.put_nowait(effects.search)
+        if effects.retiming:
+            self._retimings.put_nowait(effects.retiming)
 
     def _stop(self) -> None:
         scan = self._core.commander.pending
@@ -123,11 +127,11 @@ class Loop:
         self._view = self._view or self._core.snapshot(self._claim.uptime_s)
         return self._view
 
-    async def _search(self) -> None:
+    async def _work(self, jobs: asyncio.Queue[Search] | asyncio.Queue[Retiming]) -> None:
         while True:
-            search = await self._searches.get()
+            job = await jobs.get()
             await asyncio.sleep(0.002)  # let the command leave before competing with it
-            self.tell(await in_thread(search.run))
+            self.tell(await in_thread(job.run))
 
     async def _keep_almanac(self) -> None:
         while True:

@@ -47,7 +47,7 @@ class Service:
         self._shadow = shadow
         self._clock = SimulatorClock() if simulated_time else Clock()
         self._claim = Claim()
-        self._reloader = Reloader(read_settings, self._files, self._tell, cache=not shadow)
+        self._reloader = Reloader(read_settings, self._files, self._tell, keep=not shadow)
         listen = (Status,) if shadow else (Status, Ack, Result, Request, Query, Snapshot)
         self._link = Link(self._files.settings.bus, "dispatcher", listen)
         self._loop: Loop | None = None
@@ -90,7 +90,7 @@ class Service:
     async def _start(self, past: Past, writer: Writer | None) -> Loop:
         starting = f"ovro-dispatcher {version('ovro-dispatcher')} is starting"
         starting += " as a shadow, which sends and credits nothing" if self._shadow else ""
-        planning = in_thread(partial(self._files.plan, cache=not self._shadow))
+        planning = in_thread(partial(self._files.plan, keep=not self._shadow))
         await self._wait_for(planning.done)
         programme = planning.result()
         notify(READY=1)
@@ -100,7 +100,8 @@ class Service:
         await in_thread(partial(programme.mount.ephemeris.prepare, today - DAY, today + 8 * DAY))
 
         kind = Shadow if self._shadow else Dispatcher
-        remarks = [Remark(Kind.DAEMON_START, starting), *self._files.remarks()]
+        remarks = [Remark(Kind.DAEMON_START, starting, {"alive_at": past.memory.alive_at})]
+        remarks += self._files.remarks()
         core = kind(programme, past, self._claim.instance, self._clock.now(), remarks)
         self._loop = Loop(core, writer, self._clock, self._claim, self._send)
         for notice in self._early.values():

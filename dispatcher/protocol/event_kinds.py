@@ -34,6 +34,7 @@ class Kind(Enum):
     SCANS_FAILING = "scans.failing", "alarm"
     OBSERVING_STALLED = "observing.stalled", "alarm"
     SUN_AVOIDED = "sun.avoided", "info"
+    SUN_NEAR = "sun.near", "warning"
     IDLE_BEGIN = "idle.begin", "info"
     SHADOW_DECISION = "shadow.decision", "info"
     SEARCH_FAILED = "search.failed", "warning"

@@ -7,10 +7,12 @@ from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.core.dispatcher import Dispatcher
 from dispatcher.core.memory import Past
 from dispatcher.core.moment import Moment
+from dispatcher.core.scans import Finished
 from dispatcher.protocol.dish import OnSource, Result
 from dispatcher.protocol.event import Event
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.views import Slot
+from dispatcher.settings.dish import DishModel
 from dispatcher.simulation.run import drive
 from dispatcher.sky.ephemeris import Position
 from dispatcher.units import HOUR
@@ -39,7 +41,9 @@ def forecast(core: Dispatcher, hours: float) -> Callable[[], tuple[Slot, ...]]:
             slots[-1] = slots[-1].model_copy(update=update)
 
     def work() -> tuple[Slot, ...]:
-        dish = SimulatedDish(programme.settings, start, boot_id=past.memory.boot_id)
+        dish = SimulatedDish(
+            programme.settings, start, model=DishModel(), boot_id=past.memory.boot_id
+        )
         dish.left_at(position, start)
         double = Dispatcher(programme, past, "forecast", Moment(start, start))
         double.observer.decisions.advice = advice
@@ -55,9 +59,10 @@ def _if_all_goes_well(core: Dispatcher, end: float) -> Past:
     if pending := double.commander.pending:
         on_source = OnSource(time=core.now.utc, az_deg=pending.command.wrap_az_deg)
         result = Result(id=pending.command.id, outcome="ok", end=end, on_source=on_source)
-        double.hear(result, core.now)
+        finished = Finished(pending.command, pending.source, pending.region, result)
+        double.observer.credit(finished, core.now)
     past = double.parts.past()
     past.memory = replace(
-        past.memory, weather_stop=None, last_stowed=None, simulated=None, alarms=[]
+        past.memory, flight=None, weather_stop=None, last_stowed=None, simulated=None, alarms=[]
     )
     return past

@@ -56,14 +56,13 @@ def drive(
             effects = core.act(now)
             if effects.search:
                 core.hear(effects.search.run(), now)
+            if effects.retiming:
+                core.hear(effects.retiming.run(), now)
             if on_event:
                 for event in effects.events:
                     on_event(event)
             orders = (message for message in effects.messages if not isinstance(message, Reply))
             reports = [report for order in orders for report in dish.receive(order, time)]
-        wake = dish.next_change(time)
-        if core.commander.pending is None:
-            rest_until = core.observer.rest_until
-            wake = min(wake, time + _WATCH_S, rest_until if rest_until > time else wake)
-        time = wake
+        wake = min(dish.next_change(time), core.wake_at)
+        time = wake if core.commander.pending else min(wake, time + _WATCH_S)
     return time

@@ -34,6 +34,11 @@ def wraps_deg(limits: MountLimits, az_deg: float) -> list[float]:
     return [az for az in (lowest + 360 * turns for turns in range(4)) if az <= limits.az_max_deg]
 
 
+def nearest_wrap_deg(limits: MountLimits, az_deg: float, from_deg: float) -> float:
+    """The mount azimuth that a controller takes if it is left to choose."""
+    return min(wraps_deg(limits, az_deg), key=lambda wrap_deg: abs(wrap_deg - from_deg))
+
+
 def ever_observable(limits: MountLimits, latitude_deg: float, dec_deg: float, for_s: float) -> bool:
     """Whether a declination stays within the elevation limits for so long on end, once a day."""
     if 90 - abs(latitude_deg - dec_deg) < min(limits.el_min_deg, limits.south_el_min_deg):

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from dispatcher.settings import Settings
 from dispatcher.sky.almanac import BODIES, Body
 from dispatcher.sky.ephemeris import Ephemeris, Place, Position, Target
-from dispatcher.sky.geometry import nearest_turn, separation_deg
+from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, nearest_turn, separation_deg
 from dispatcher.sky.limits import Limit, broken_limit, wraps_deg
 from dispatcher.sky.slew import Drives, passes_sun, slew_s
 
@@ -21,6 +21,7 @@ OBSTACLES: dict[Obstacle, str] = {
 }
 
 _SAMPLE_S = 60.0  # between samples, a track bulges by under 0.001°
+_SLOW_SHARE = 0.3  # of a long slew's time: the patience that slower drives call for
 
 
 class Approach(NamedTuple):
@@ -56,11 +57,13 @@ class Mount:
 
     def sun_reaches(self, position: Position, start: float, end: float) -> bool:
         """Whether the Sun comes too near a dish that stands still between two times."""
-        ephemeris, limit_deg = self.ephemeris, self.keep_out_deg["sun"]
-        steps = int((end - start) // (2 * _SAMPLE_S)) + 1
-        times = (start + (end - start) * step / steps for step in range(steps + 1))
-        suns = (ephemeris.position(ephemeris.body("sun", time), time) for time in times)
-        return any(separation_deg(*position, *sun) < limit_deg for sun in suns)
+        while start <= end:
+            sun = self.ephemeris.position(self.ephemeris.body("sun", start), start)
+            room_deg = separation_deg(*position, *sun) - self.keep_out_deg["sun"]
+            if room_deg < 0:
+                return True
+            start += max(room_deg / SIDEREAL_DEG_PER_S, _SAMPLE_S)
+        return False
 
     def position(self, target: Target, time: float, near_az_deg: float) -> Position:
         """Where the mount stands to see a target, on the wrap nearest to an azimuth."""
@@ -69,6 +72,10 @@ class Mount:
     def covering_body(self, target: Target, time: float) -> Body | None:
         """The Sun or the Moon, if either is too near."""
         return self._covering_body(self.ephemeris.place(target, time), time)
+
+    def obstacle(self, target: Target, time: float, az_deg: float) -> Obstacle | None:
+        """What, if anything, bars being on a target at an instant, on the wrap near an azimuth."""
+        return self._lawful_until(target, self.ephemeris.place(target, time), time, az_deg, 0)[1]
 
     def limit(self, target: Target, time: float, scan_s: float) -> Limit | None:
         """The limit, if any, that bars a scan from this time on, whichever wrap is used."""
@@ -97,8 +104,8 @@ class Mount:
 
         The dish leaves ``origin`` at ``time``, unless it is ``tracking`` the target already.
         ``wrap_az_deg`` allows only the wrap nearest to it. The latest start is looked for up to
-        ``patience_s`` after the soonest. With ``guard_slew``, the way there must be clear of the
-        Sun, and be the way that the mount will take if it chooses its own wrap.
+        ``patience_s`` after the soonest, or more after a long slew. With ``guard_slew``, the way
+        there must be clear of the Sun, and be the one that a mount choosing its own wrap will take.
         """
         place = self.ephemeris.place(target, time)
         az_deg = self.ephemeris.position(place, time).az_deg
@@ -112,7 +119,8 @@ class Mount:
             stays = tracking and abs(wrap - origin.az_deg) < 180
             start = time if stays else self._arrival(place, origin, time, wrap)
             position = self._follow(place, start, wrap)
-            until, blocked = self._lawful_until(target, place, start, wrap, scan_s + patience_s)
+            late_s = max(patience_s, (start - time) * _SLOW_SHARE) if patience_s else 0.0
+            until, blocked = self._lawful_until(target, place, start, wrap, scan_s + late_s)
             if blocked and until < start + scan_s:
                 obstacle = obstacle if obstacle == "slew" else blocked
             elif stays or not guard_slew or self.slew_is_safe(origin, position, time):

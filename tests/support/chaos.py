@@ -84,6 +84,7 @@ class Chaos:
             "pointing.failing",
             "weather.stale",
             "scans.failing",
+            "result.implausible",
         }
         rig.order(operator.Resume())
         del rig.events[:-50], rig.sent[:-50], rig.replies[:-50]

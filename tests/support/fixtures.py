@@ -8,10 +8,9 @@ from tests.support.skies import MARCH, POLAR, programme_for
 def make_rig(tmp_path):
     rigs = []
 
-    def make(sources=POLAR, start=MARCH, wind=(), **schedule):
-        rigs.append(
-            Rig(tmp_path / f"state{len(rigs)}", programme_for(sources, **schedule), start, wind)
-        )
+    def make(sources=POLAR, start=MARCH, wind=(), model=None, **settings):
+        programme = programme_for(sources, **settings)
+        rigs.append(Rig(tmp_path / f"state{len(rigs)}", programme, start, wind, model))
         return rigs[-1]
 
     yield make

@@ -42,11 +42,13 @@ class WatchedDish(SimulatedDish):
 
 
 class Rig:
-    def __init__(self, directory, programme, start, wind=()):
+    def __init__(self, directory, programme, start, wind=(), model=None):
         self.directory, self.programme, self.time = directory, programme, start
         self.auditor = Auditor(programme.sources)
         self.scans, self.events, self.sent, self.replies = [], [], [], []
-        self.dish = WatchedDish(programme.settings, start, wind=wind, on_scan=self._scanned)
+        self.dish = WatchedDish(
+            programme.settings, start, model=model, wind=wind, on_scan=self._scanned
+        )
         self.core = None
         self.clock_error_s = 0.0
         self.delays_s = lambda message: [0.0]
@@ -183,8 +185,8 @@ class Rig:
                 self._deliver(message)
         arrival = self._in_transit[0][0] if self._in_transit else math.inf
         wake = min(self.dish.next_change(self.time), self.dish.next_status, arrival)
-        if self.core and self.core.observer.rest_until > self.time:
-            wake = min(wake, self.core.observer.rest_until)
+        if self.core and not self.clock_error_s and self.core.wake_at > self.time:
+            wake = min(wake, self.core.wake_at)
         self.time = min(wake, end)
 
     def _deliver(self, message):
@@ -201,6 +203,8 @@ class Rig:
         self.events += effects.events
         if effects.search and (advised := self.search(effects.search)):
             self.tell(advised)
+        if effects.retiming:
+            self.tell(effects.retiming.run())
         if self.dies_before_sending and effects.messages:
             self.dies_before_sending = False
             self.kill()

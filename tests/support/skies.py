@@ -45,8 +45,10 @@ BUSY = (
 
 
 @cache
-def programme_for(sources, policy="south-first", regions="healpix"):
-    settings = load_settings(None, {"schedule.policy": policy, "schedule.regions": regions})
+def programme_for(sources, policy="south-first", regions="healpix", **others):
+    """Other settings are named as ``table__key``."""
+    given = {name.replace("__", "."): value for name, value in others.items()}
+    settings = load_settings(None, {"schedule.policy": policy, "schedule.regions": regions} | given)
     return Programme(settings, build_plan(sources, settings))
 
 

@@ -59,7 +59,7 @@ class Contact:
         elif last is None:
             what = "a simulated controller" if simulated else "the controller"
             self._log.note(Kind.CONTROLLER_FOUND, f"Heard from {what}; the dish is {status.state}")
-        behind_s = last.time + now.steady - self._believed_at - status.time if last else 0.0
+        behind_s = self.dish_time(now) - status.time if last else 0.0
         self.status, self.fresh, self._believed_at = status, True, now.steady
         self.simulated, self.boot_id = simulated, status.boot_id
         return Heard(is_new_boot, behind_s if behind_s > 2 * self.tolerance_s(now) else 0.0)
@@ -67,6 +67,14 @@ class Contact:
     def tolerance_s(self, now: Moment) -> float:
         """How far the two clocks may differ."""
         return self.rules.clock_tolerance_s + now.slack_s
+
+    def dish_time(self, now: Moment) -> float:
+        """The time by the controller's clock, which a step of our own does not disturb."""
+        return self.status.time + now.steady - self._believed_at if self.status else now.utc
+
+    def latest_time(self, now: Moment) -> float:
+        """The latest that the time can be, whichever of the two clocks is right."""
+        return max(now.utc, self.dish_time(now)) + self.tolerance_s(now)
 
     def clock_stepped(self, now: Moment) -> bool:
         """Notice a step of our own clock, after which the last status proves nothing."""

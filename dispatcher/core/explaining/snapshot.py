@@ -19,13 +19,16 @@ def headline(parts: Parts, now: Moment) -> tuple[views.State, str]:
     """The state in a word, and in a sentence."""
     status, pending = parts.contact.status, parts.commander.pending
     if hold := parts.holds.current(now, has_status=parts.contact.fresh):
+        if pending and hold.state in ("paused", "maintenance"):
+            fate = "is being aborted" if pending.abort_for else "will finish first"
+            return hold.state, f"{hold.reason}; the dish is still moving: the {pending} {fate}"
         return hold
     if pending:
         return "observing", f"{title(pending.region)}: {pending}"
-    if parts.observer.idle:
-        return "idle", parts.observer.idle
-    if status and status.state != "idle":
+    if status and (status.state != "idle" or status.command):
         return "idle", f"Waiting for the dish, which is {status.state}"
+    if parts.observer.rest.reason:
+        return "idle", parts.observer.rest.reason
     return "observing", "Between scans"
 
 
@@ -74,7 +77,7 @@ def snapshot(parts: Parts, now: Moment, uptime_s: float) -> views.Snapshot:
             if slot.end > time and word in ("observing", "idle")
         ),
         pause=holds.closures.pause,
-        maintenance=tuple(holds.closures.maintenance),
+        maintenance=tuple(holds.closures.standing(time)),
         opportunities=tuple(
             views.OpportunityView(
                 id=each.id, by=each.by, source=each.source.name, due=each.due, expires=each.expires
@@ -82,6 +85,7 @@ def snapshot(parts: Parts, now: Moment, uptime_s: float) -> views.Snapshot:
             for each in observer.requests.standing
         ),
         counters=log.counters,
+        timings=commander.timings.views(),
         weather_limits=views.WeatherLimitsView.model_validate(settings.weather),
         calibration=views.CalibrationView.model_validate(settings.calibration),
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dispatcher.core.holds.closures import Closures, describe
+from dispatcher.core.holds.stall import StallWatch
 from dispatcher.core.holds.weather import WeatherWatch
 from dispatcher.core.log import Log
 from dispatcher.core.moment import Moment
@@ -22,6 +23,7 @@ class Holds:
     log: Log
     closures: Closures
     weather: WeatherWatch
+    stall: StallWatch
     by_hand: bool
     last_stowed: float | None
 
@@ -54,6 +56,13 @@ class Holds:
             return Hold("maintenance", f"Maintenance {describe(window)}")
         stop = self.weather.stop
         return Hold("weather", self.weather.describe(stop, now)) if stop else None
+
+    def excuse_idleness(self, now: Moment, *, has_status: bool) -> bool:
+        """Whether people or the wind account for nothing being measured."""
+        if self.closures.pause or self.closures.open_maintenance(now.utc):
+            return True
+        self.stall.stalled_s = max(self.stall.stalled_s, self.weather.overstayed_s(now))
+        return has_status and (self.by_hand or self.weather.explains_stop(now))
 
     def resume(self, by: str, time: float) -> str:
         if not self.closures.resume(by, time):

@@ -1,10 +1,11 @@
 """When the weather stops observing, and when it has been calm for long enough to resume."""
 
+import math
 from dataclasses import dataclass
 
 from dispatcher.core.log import Log
 from dispatcher.core.moment import Moment
-from dispatcher.protocol.dish import Status
+from dispatcher.protocol.dish import Status, Weather
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.observing import WeatherLimits
 from dispatcher.text.iso import clock_time, span
@@ -24,6 +25,7 @@ class WeatherWatch:
         self._log = log
         self._calm_since: float | None = None
         self._last_seen: float | None = None
+        self._stopped_at = -math.inf
 
     def describe(self, stop: WeatherStop, now: Moment) -> str:
         if (left_s := self._wait_left_s(now)) is None:
@@ -34,13 +36,26 @@ class WeatherWatch:
             outlook = "calm now, but the controller still holds the stow"
         return f"Stopped at {clock_time(stop.since)}, when {stop.cause}; {outlook}"
 
+    def explains_stop(self, now: Moment) -> bool:
+        """Whether it is truly the wind, and not a dead anemometer or a stow that never ends."""
+        is_blind = self._log.standing(Kind.WEATHER_STALE)
+        return bool(self.stop and not is_blind and not self.overstayed_s(now))
+
+    def overstayed_s(self, now: Moment) -> float:
+        """How long it has been calm, if the controller still stows when its hold must be over."""
+        if self.stop is None or self._calm_since is None:
+            return 0.0
+        calm_s = now.steady - max(self._calm_since, self._stopped_at)
+        return calm_s if calm_s > self.limits.stow_hold_s + self.limits.calm_wait_s else 0.0
+
     def judge(self, status: Status, now: Moment) -> None:
         """Begin or end a stop."""
         log, limits, stop = self._log, self.limits, self.stop
-        blind = _blindness(status, limits)
+        blind = _blindness(status, limits) if limits.station else None
+        wind = status.weather if limits.station else None
         log.alarm(Kind.WEATHER_STALE, blind and f"The weather counts as bad, since {blind}")
-        danger = blind or _danger(status, limits)
-        calm = not danger and status.weather and status.weather.wind_mps < limits.calm_wind_mps
+        danger = blind or _danger(wind, limits)
+        calm = not danger and (wind is None or wind.wind_mps < limits.calm_wind_mps)
         gap_s = None if self._last_seen is None else now.steady - self._last_seen
         watched = gap_s is not None and gap_s <= limits.stale_s + now.slack_s
         self._last_seen = now.steady
@@ -56,7 +71,7 @@ class WeatherWatch:
                 cause = "the dish had just come out of a stow"
             if cause:
                 log.note(Kind.WEATHER_STOP, f"Stopped, because {cause}")
-                self.stop = WeatherStop(now.utc, cause)
+                self.stop, self._stopped_at = WeatherStop(now.utc, cause), now.steady
         elif not stowed and self._wait_left_s(now) == 0:
             lost_s = max(now.utc - stop.since, 0)
             message = f"Calm for {span(limits.calm_wait_s)}: the stop is over, after {span(lost_s)}"
@@ -77,8 +92,7 @@ def _blindness(status: Status, limits: WeatherLimits) -> str | None:
     return f"the weather reading was {span(age_s)} old" if abs(age_s) > limits.stale_s else None
 
 
-def _danger(status: Status, limits: WeatherLimits) -> str | None:
-    weather = status.weather
+def _danger(weather: Weather | None, limits: WeatherLimits) -> str | None:
     if weather and weather.wind_mps > limits.stow_wind_mps:
         return f"the wind was {weather.wind_mps:.1f} m/s (limit {limits.stow_wind_mps:g})"
     if weather and (weather.gust_mps or 0) > limits.stow_gust_mps:

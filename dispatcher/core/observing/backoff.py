@@ -6,6 +6,7 @@ from dispatcher.core.log import Log
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.service import Supervision
 from dispatcher.settings.timing import ScanKind
+from dispatcher.sky.source import Source
 from dispatcher.text.iso import span
 from dispatcher.units import MINUTE
 
@@ -41,21 +42,29 @@ class Backoffs:
             log.alarm(Kind.SCANS_FAILING, problem)
         return float(min(2 ** min(self.streak - 1, 10) - 1, 5 * MINUTE))
 
-    def blame(self, name: str, kind: ScanKind, time: float, rules: Supervision, log: Log) -> None:
-        """Back off for twice as long at each failure."""
+    def blame(
+        self, source: Source, kind: ScanKind, time: float, rules: Supervision, log: Log
+    ) -> bool:
+        """Back off for twice as long at each failure. Returns whether to try again at once.
+
+        A calibrator gets that second try, since it has no stand-in and may have set by the next.
+        """
+        name = source.name
         self.hold(name, time + rules.backoff_s, kind)
         backoff = self._book(kind)[name]
         if kind == "diode" or (self.streak >= SYSTEM_STREAK and not backoff.failures):
-            return
+            return False
         backoff.failures += 1
         wait_s = min(rules.backoff_s * 2 ** min(backoff.failures - 1, 20), rules.backoff_max_s)
-        backoff.until = time + wait_s
+        again = source.is_calibrator and backoff.failures == 1 < rules.failures_to_alarm
+        backoff.until = time if again else time + wait_s
         if backoff.failures >= rules.failures_to_alarm:
             problem = (
                 f"{backoff.failures} {kind} scans of {name} in a row have failed;"
                 f" it is tried again in {span(wait_s)}, and then less often"
             )
             log.alarm(_alarm(kind), problem, name)
+        return again
 
     def succeed(self, name: str, kind: ScanKind, log: Log) -> None:
         if kind != "diode" and name in self._book(kind):

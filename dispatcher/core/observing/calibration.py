@@ -39,11 +39,15 @@ class Calibration:
 
     def pointing_expires(self, settings: Settings) -> float:
         """A flux scan must end by then."""
+        if not settings.calibration.pointing:
+            return math.inf
         life_s = settings.calibration.pointing_life_s
         return self.pointing.time + life_s if self.pointing else -math.inf
 
     def diode_expires(self, settings: Settings) -> float:
         """A flux scan must start by then."""
+        if not settings.calibration.diode:
+            return math.inf
         life_s = settings.calibration.diode_life_s
         return -math.inf if self.diode_at is None else self.diode_at + life_s
 

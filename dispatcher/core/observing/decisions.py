@@ -11,6 +11,7 @@ from dispatcher.core.log import Log
 from dispatcher.core.notices import Advised
 from dispatcher.core.observing.backoff import Backoff
 from dispatcher.core.programme import Programme
+from dispatcher.core.scans import Closed
 from dispatcher.policy.interface import Advice, Decision, Situation
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.views import DecisionView, ScoreView
@@ -53,6 +54,7 @@ class Decisions:
         held: Mapping[str, Backoff],
         unfit: Mapping[str, Backoff],
         diode_at: float | None,
+        closed: Closed,
     ) -> Decision | None:
         """A bug in the policy raises an alarm, and it is asked again with no advice."""
         np.minimum(self.measured_at, time, out=self.measured_at)  # the clock may have gone back
@@ -66,6 +68,7 @@ class Decisions:
             unfit_until=self._until(unfit),
             diode_at=-math.inf if diode_at is None else diode_at,
             advice=self.advice,
+            closed=closed,
         )
         self.advice, self._ticket = None, self._ticket + 1
         try:
@@ -81,8 +84,9 @@ class Decisions:
         return decision
 
     def announce(self, kind: Kind, message: str) -> None:
-        """Log the latest decision, with its scores."""
+        """Log the latest decision, with its reasons and scores."""
         assert self.view is not None
+        message = ". ".join(filter(None, (message, self.view.reason)))
         self._log.note(kind, message, **self.view.model_dump(exclude={"time"}))
 
     def take_search(self) -> Search | None:
@@ -114,8 +118,11 @@ def _view(decision: Decision, time: float) -> DecisionView:
                 region=score.region,
                 total_s=round(score.total_s, 1),
                 terms_s={name: round(float(term), 1) for name, term in score.terms_s.items()},
+                reason=score.reason,
             )
             for score in decision.scores[:_SCORES_SHOWN]
         ),
         vetoes=Counter(decision.vetoes.values()),
+        reason=decision.reason,
+        runner_up=decision.runner_up,
     )

@@ -14,10 +14,13 @@ def announce(programme: Programme, left_out_before: set[str], log: Log) -> set[s
     log.note(
         Kind.LIST_LOADED,
         f"{len(plan.sources)} {'synthetic ' if programme.synthetic else ''}sources"
-        f" in {len(plan.regions)} {schedule.regions} regions, under {schedule.policy}",
+        f" in {len(plan.regions)} {plan.kind} regions, under {schedule.policy}",
         list_id=programme.list_id,
         settings=programme.settings.model_dump(mode="json", include=_RULES),
     )
+    if plan.kind != schedule.regions:
+        note = f"The {plan.kind} regions are kept, so that no source changes its pointing source"
+        log.note(Kind.LIST_NOTE, f"{note}; `reload --from-scratch` makes them {schedule.regions}")
     log.alarm(Kind.RELOAD_FAILED, None)
     left_out = {plan.sources[index].name: why for index, why in plan.unplanned.items()}
     new = [name for name in left_out if name not in left_out_before]

@@ -1,33 +1,34 @@
 """Choosing the next scan, and giving credit for the last."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from dispatcher.core.log import Log
 from dispatcher.core.moment import Moment
-from dispatcher.core.observing import opportunity
+from dispatcher.core.observing import opportunity, waypoints
 from dispatcher.core.observing.backoff import Backoff, Backoffs
 from dispatcher.core.observing.calibration import Calibration, Pointing
 from dispatcher.core.observing.decisions import Decisions
 from dispatcher.core.observing.lawful import ScanCheck
 from dispatcher.core.observing.list_events import announce
 from dispatcher.core.observing.requests import Requests
-from dispatcher.core.observing.visit import OPPORTUNITY, OpenVisit
+from dispatcher.core.observing.rest import SHORT_REST_S, Rest
+from dispatcher.core.observing.visit import OPPORTUNITY, WAYPOINT, OpenVisit
 from dispatcher.core.programme import Programme
 from dispatcher.core.request_handler import RefusalError
-from dispatcher.core.scans import Finished, FreeDish, NextScan
-from dispatcher.policy.interface import Decision
+from dispatcher.core.scans import Closed, Finished, FreeDish, NextScan
+from dispatcher.policy.interface import Decision, Visit
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.operator import Disable, Enable, Observe, Request
 from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.ephemeris import Position
+from dispatcher.sky.mount import OBSTACLES
 from dispatcher.sky.source import Source
-from dispatcher.text.iso import clock_time, iso
-from dispatcher.units import DAY, MINUTE
+from dispatcher.units import MINUTE
 
 _ATTEMPTS = 4  # decisions in a row that may come to nothing, before a short rest
-_SHORT_REST_S = MINUTE
-_LONGEST_REST_S = 15 * MINUTE
 _SKIPPED_FOR_S = 10 * MINUTE
 _LATE_TRIES = 5  # each brings a slow dish nearer, and is given twice the patience of the last
 
@@ -42,11 +43,9 @@ class Observer:
     backoffs: Backoffs
     disabled: dict[str, str]
     visit: OpenVisit | None
-    idle: str | None = None
-    """Why nothing is being observed, when nothing forbids it."""
-    rest_until: float = -math.inf
-    """While idle, when to look for work again."""
+    rest: Rest
     _retry_at: float = -math.inf
+    _detoured_for: str | None = None
     _unplanned: set[str] = field(default_factory=set)
 
     def credit(self, finished: Finished, now: Moment) -> None:
@@ -61,28 +60,26 @@ class Observer:
         elif finished.timed_out or finished.result.cause not in ("stowed", "manual", "aborted"):
             self._back_off(finished, now)
 
-    def next_scan(self, dish: FreeDish, now: Moment, closes_at: float) -> NextScan | None:
+    def next_scan(self, dish: FreeDish, now: Moment, closed: Closed) -> NextScan | None:
         """A target of opportunity, the rest of the tour, or a new region; or else a rest."""
-        if now.utc < self.rest_until or now.steady < self._retry_at:
+        if now.utc < self.rest.until or now.steady < self._retry_at:
             return None
         settings, tries = self.programme.settings, min(self.backoffs.streak, _LATE_TRIES - 1)
         patience_s = settings.supervision.start_patience_s * 2**tries + now.slack_s
-        check = ScanCheck(settings, self.programme.mount, self.calibration, now, dish, patience_s)
-        for _ in range(_ATTEMPTS):
-            self._admit_opportunity(check)
-            if (visit := self.visit or self._open_visit(dish.position, now.utc)) is None:
-                return None
-            step = self._point if visit.pointing_sources else self._measure
-            if scan := step(visit, check):
-                return self._begin(scan._replace(region=visit.region), now, closes_at)
-        self._rest(now.utc, now.utc + _SHORT_REST_S, "no proposed visit could be started")
-        return None
+        scan = self._choose(
+            ScanCheck(self.programme, self.calibration, now, dish, patience_s, closed)
+        )
+        if scan and scan.kind == "pointing":
+            self.calibration.pointing = None  # however this one ends, the last no longer holds
+        if scan and scan.region != WAYPOINT:
+            self.rest.reason = self._detoured_for = None
+        return scan
 
-    def decide(self, position: Position, time: float) -> Decision | None:
+    def decide(self, position: Position, time: float, closed: Closed) -> Decision | None:
         self.backoffs.prune(time)
         held = self.backoffs.held | dict.fromkeys(self.disabled, Backoff(math.inf))
         diode_at = self.calibration.diode_at
-        return self.decisions.decide(position, time, held, self.backoffs.unfit, diode_at)
+        return self.decisions.decide(position, time, held, self.backoffs.unfit, diode_at, closed)
 
     def held(self, why: str, *, is_commanded: bool) -> None:
         """Nothing may be commanded for now. A visit waits for as long as its pointing holds."""
@@ -92,7 +89,7 @@ class Observer:
 
     def wake(self) -> None:
         """Something has changed that may give an idle dish work."""
-        self.rest_until = -math.inf
+        self.rest.until = -math.inf
 
     def available(self, name: str, kind: ScanKind, time: float) -> bool:
         """Whether a source is neither disabled nor being backed off from."""
@@ -126,10 +123,11 @@ class Observer:
         self.backoffs.forgive(name, self.log)
         return f"{name} is enabled"
 
-    def adopt(self, programme: Programme) -> None:
-        """Carry the open visit over to a new list."""
+    def adopt(self, programme: Programme, *, is_new_list: bool) -> None:
+        """Carry the open visit over to a new list, or to new timings."""
         self.programme = programme
-        self._unplanned = announce(programme, self._unplanned, self.log)
+        if is_new_list:
+            self._unplanned = announce(programme, self._unplanned, self.log)
         self.decisions.adopt(programme)
         self.wake()
         requested = {each.source.name: each.source for each in self.requests.standing}
@@ -146,9 +144,10 @@ class Observer:
                 queue[:] = filter(None, [current(source.name) for source in queue])
 
     def _advance(self, finished: Finished) -> None:
-        source, command, visit = finished.source, finished.command, self.visit
+        source, command = finished.source, finished.command
+        visit = None if finished.region == WAYPOINT else self.visit
         self.backoffs.succeed(source.name, command.kind, self.log)
-        end = min(finished.result.end, command.start_by + DAY)  # keep a wild date from the timers
+        end = finished.result.end
         if command.kind == "diode":
             self.calibration.diode_at = end
         elif command.kind == "pointing":
@@ -167,33 +166,45 @@ class Observer:
         name, kind, result = finished.source.name, finished.command.kind, finished.result
         rules = self.programme.settings.supervision
         self._retry_at = now.steady + self.backoffs.count_failure(finished.account, self.log)
-        if finished.timed_out or result.outcome == "failed" or result.cause == "unsafe":
-            self.backoffs.blame(name, kind, now.utc, rules, self.log)
-        elif result.cause == "late" and self.backoffs.streak >= _LATE_TRIES:
+        if result.outcome == "failed" or (result.outcome, result.cause) == ("refused", "unsafe"):
+            if self.backoffs.blame(finished.source, kind, now.utc, rules, self.log):
+                return
+        elif result.cause == "unsafe" or self.backoffs.streak >= _LATE_TRIES:
             self.backoffs.hold(name, now.utc + rules.backoff_s, kind)
         else:
             return
-        if self.visit and kind != "pointing":
+        if self.visit and kind != "pointing" and finished.region != WAYPOINT:
             self.visit.drop(name)
             self.visit.skipped.append(name)
 
-    def _open_visit(self, position: Position, time: float) -> OpenVisit | None:
-        if (decision := self.decide(position, time)) is None:
-            self._rest(time, time + _SHORT_REST_S, "the policy has failed")
-        elif (chosen := decision.visit) is None:
-            self._rest(time, decision.idle_until, "nothing that is due can be observed")
-        else:
-            sources = self.programme.sources
-            pointers = [sources[index] for index in (chosen.pointing, *chosen.stand_ins[:1])]
-            tour = [sources[index] for index in chosen.tour]
-            self.visit = OpenVisit(chosen.region, pointers, chosen.wrap_az_deg, tour)
-            second = f"; runner-up {decision.scores[1].region}" if decision.scores[1:] else ""
-            self.decisions.announce(
-                Kind.REGION_START,
-                f"Region {chosen.region}: {len(tour)} to measure, pointing on"
-                f" {pointers[0].name} (chosen by {decision.rule}{second})",
-            )
-        return self.visit
+    def _choose(self, check: ScanCheck) -> NextScan | None:
+        time = check.now.utc
+        for _ in range(_ATTEMPTS):
+            self._admit_opportunity(check)
+            if self.visit is None:
+                if (decision := self.decide(check.dish.position, time, check.closed)) is None:
+                    return self._wait(check, time + SHORT_REST_S, "the policy has failed")
+                if decision.visit is None:
+                    return self._wait_for_sky(check, decision.idle_until)
+                self.visit = self._open_visit(decision.visit)
+            visit = self.visit
+            step = self._point if visit.pointing_sources else self._measure
+            if (scan := step(visit, check)) is None:
+                continue
+            if (scan := check.before_maintenance(scan)) and not check.leaves_dish_for_sun(scan):
+                return scan._replace(region=scan.region or visit.region)
+            self._close_visit("maintenance is about to begin")
+            return self._wait(check, check.closed[0][0], "the next scan would run into maintenance")
+        return self._wait(check, time + SHORT_REST_S, "no proposed visit could be started")
+
+    def _open_visit(self, chosen: Visit) -> OpenVisit:
+        sources, points = self.programme.sources, self.programme.settings.calibration.pointing
+        pointers = [sources[index] for index in (chosen.pointing, *chosen.stand_ins[:1]) if points]
+        tour = [sources[index] for index in chosen.tour]
+        message = f"Region {chosen.region}: {len(tour)} to measure"
+        message += f", pointing on {pointers[0].name}" if pointers else ""
+        self.decisions.announce(Kind.REGION_START, message)
+        return OpenVisit(chosen.region, pointers, chosen.wrap_az_deg, tour)
 
     def _close_visit(self, why: str | None = None) -> None:
         visit, self.visit = self.visit, None
@@ -212,10 +223,13 @@ class Observer:
             source = visit.pointing_sources[0]
             usable = self.available(source.name, "pointing", time)
             scan = check.point(source, visit.wrap_az_deg) if usable else "disabled or failing"
+            if scan == OBSTACLES["slew"]:
+                onward = partial(ScanCheck.point, source=source, wrap_az_deg=visit.wrap_az_deg)
+                scan = self._detour(check, source, onward) or scan
             if isinstance(scan, NextScan):
                 return scan
             why = f"{visit.pointing_sources.pop(0).name} is {scan}"
-            self.backoffs.hold(source.name, time + _SHORT_REST_S, "pointing")
+            self.backoffs.hold(source.name, time + SHORT_REST_S, "pointing")
         self._close_visit(why)
         return None
 
@@ -225,6 +239,8 @@ class Observer:
             source = visit.tour[0]
             usable = self.available(source.name, "flux", time)
             scan = check.measure(source) if usable else "disabled or failing"
+            if scan == OBSTACLES["slew"]:
+                scan = self._go_round_sun(visit, check) or scan
             if isinstance(scan, NextScan):
                 return scan
             visit.skipped.append(visit.tour.pop(0).name)
@@ -232,6 +248,30 @@ class Observer:
             self.log.note(Kind.SOURCE_SKIPPED, f"Skipped {source.name}: {scan}", source.name)
         self._close_visit("the pointing no longer holds" if visit.tour else None)
         return None
+
+    def _go_round_sun(self, visit: OpenVisit, check: ScanCheck) -> NextScan | None:
+        """Take another source of the tour first, or else go by way of one outside it."""
+        blocked, time = visit.tour[0], check.now.utc
+        for source in (each for each in visit.tour[1:] if self.available(each.name, "flux", time)):
+            if isinstance(scan := check.measure(source), NextScan):
+                visit.drop(source.name)
+                visit.tour.insert(0, source)
+                return scan
+        return self._detour(check, blocked, partial(ScanCheck.measure, source=blocked))
+
+    def _detour(
+        self, check: ScanCheck, goal: Source, onward: Callable[[ScanCheck], NextScan | str]
+    ) -> NextScan | None:
+        if goal.name == self._detoured_for:
+            return None
+        if scan := waypoints.detour(check, goal, onward, self._usable(check)):
+            self._detoured_for = goal.name
+            message = f"Going round the Sun to {goal.name}, by way of {scan.source.name}"
+            self.log.note(Kind.SUN_AVOIDED, message, goal.name)
+        return scan
+
+    def _usable(self, check: ScanCheck) -> waypoints.Usable:
+        return lambda source: self.available(source.name, "pointing", check.now.utc)
 
     def _admit_opportunity(self, check: ScanCheck) -> None:
         """Put the first reachable target of opportunity next: in this visit, or in its own."""
@@ -256,22 +296,21 @@ class Observer:
                 self.log.note(Kind.REGION_START, message, target.name, region=own.region)
                 return
 
-    def _begin(self, scan: NextScan, now: Moment, closes_at: float) -> NextScan | None:
-        """Keep the scan out of the next maintenance window, or else wait for that."""
-        start_by = min(scan.start_by, closes_at - scan.duration_s)
-        if scan.start + now.slack_s >= start_by and start_by != scan.start_by:
-            self._close_visit("maintenance is about to begin")
-            self._rest(now.utc, closes_at, "the next scan would run into maintenance")
-            return None
-        if scan.kind == "pointing":
-            self.calibration.pointing = None  # however this one ends, the last no longer holds
-        self.idle = None
-        return scan._replace(start_by=start_by)
+    def _wait_for_sky(self, check: ScanCheck, until: float | None) -> NextScan | None:
+        """The sky is not empty if what is up has been set aside for failing."""
+        scan = self._wait(check, until, "nothing that is due can be observed")
+        time, books = check.now.utc, self.backoffs
+        failing = (name for name, each in (books.held | books.unfit).items() if each.until > time)
+        sources = filter(None, map(self.programme.listed, failing)) if books.streak else ()
+        if all(self.programme.mount.limit(source, time, 0) for source in sources):
+            self.rest.empty_until = max(self.rest.until, time) + SHORT_REST_S
+        return scan
 
-    def _rest(self, time: float, until: float | None, why: str) -> None:
-        due = (max(request.due, time + _SHORT_REST_S) for request in self.requests.standing)
-        self.rest_until = max(min(until or math.inf, time + _LONGEST_REST_S, *due), time + 1)
-        was_idle = self.idle
-        self.idle = f"Idle until {clock_time(until) if until else 'something changes'}: {why}"
-        if not was_idle:
-            self.log.note(Kind.IDLE_BEGIN, self.idle, until=until and iso(until))
+    def _wait(self, check: ScanCheck, until: float | None, why: str) -> NextScan | None:
+        """Rest, once the dish is where the Sun will not reach it."""
+        if scan := self.rest.shelter(check, until, self._usable(check)):
+            return scan
+        time = check.now.utc
+        due = (max(request.due, time + SHORT_REST_S) for request in self.requests.standing)
+        self.rest.begin(time, until, why, min(due, default=math.inf))
+        return None

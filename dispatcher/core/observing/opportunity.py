@@ -1,13 +1,11 @@
 """Getting a target of opportunity measured, with a proper pointing."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
-from dispatcher.core.observing.calibration import Calibration, Pointing
 from dispatcher.core.observing.lawful import ScanCheck
 from dispatcher.core.observing.visit import OPPORTUNITY, OpenVisit
 from dispatcher.core.programme import Programme
-from dispatcher.core.scans import FreeDish, NextScan
+from dispatcher.core.scans import NextScan
 from dispatcher.sky.source import Source
 
 _TRIED = 8  # pointing sources
@@ -32,15 +30,6 @@ def visit_for(
     """A visit that starts now and ends with the target measured, if there is one."""
     for source in filter(may_point, pointing_sources(programme, target)):
         scan = check.point(source)
-        if isinstance(scan, str):
-            continue
-        end = scan.start + scan.duration_s
-        afterwards = replace(
-            check,
-            calibration=Calibration(Pointing(source, end), check.calibration.diode_at),
-            now=check.now._replace(utc=end),
-            dish=FreeDish(programme.mount.position(source, end, scan.position.az_deg), source.name),
-        )
-        if isinstance(afterwards.measure(target), NextScan):
+        if isinstance(scan, NextScan) and isinstance(check.after(scan).measure(target), NextScan):
             return OpenVisit(OPPORTUNITY, [source], scan.position.az_deg, [target])
     return None

@@ -6,10 +6,14 @@ from dispatcher.sky.source import Source
 
 OPPORTUNITY = "opportunity"
 """Stands for the region, in a visit made for a target of opportunity."""
+WAYPOINT = "waypoint"
+"""Likewise, in a scan made only to keep the dish from the Sun."""
+
+_TITLES = {OPPORTUNITY: "Target of opportunity", WAYPOINT: "Keeping clear of the Sun"}
 
 
 def title(region: str) -> str:
-    return "Target of opportunity" if region == OPPORTUNITY else f"Region {region}"
+    return _TITLES.get(region, f"Region {region}")
 
 
 @dataclass

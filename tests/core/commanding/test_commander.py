@@ -44,10 +44,10 @@ def test_silence_is_one_alarm_that_clears_itself(rig):
     rig.measure()
     rig.delays_s = lambda _: []
     rig.run(DAY / 4)
-    assert (rig.snapshot.state, rig.alarms) == ("fault", ["controller.silent"])
+    assert (rig.snapshot.state, rig.alarms) == ("fault", ["controller.silent", "observing.stalled"])
     rig.delays_s = lambda _: [0]
     rig.measure(3)
-    assert len(rig.logged("controller.silent")) == len(rig.logged("alarm.cleared")) == 1
+    assert (len(rig.logged("controller.silent")), rig.alarms) == (1, [])
 
 
 def test_a_missing_broker_is_not_blamed_on_the_controller(rig):
@@ -56,7 +56,8 @@ def test_a_missing_broker_is_not_blamed_on_the_controller(rig):
     rig.run(HOUR)
     rig.set_broker(True)
     rig.measure(2)
-    assert [event.kind for event in rig.events if event.level == "alarm"] == ["bus.down"]
+    raised = [event.kind for event in rig.events if event.level == "alarm"]
+    assert raised == ["bus.down", "observing.stalled"]
 
 
 def test_a_scan_that_never_finishes_times_out_and_is_aborted(rig):
@@ -74,7 +75,7 @@ def test_a_controller_that_ignores_aborts_is_asked_ever_less_often(rig):
     rig.delays_s = lambda message: [] if isinstance(message, Abort) else [0]
     rig.run(DAY)
     times = [event.time for event in rig.logged("command.abort")]
-    assert rig.alarms == ["command.overdue"]
+    assert rig.alarms == ["command.overdue", "observing.stalled"]
     assert len(times) < 40
     assert max(b - a for a, b in pairwise([*times, rig.time])) < HOUR + 60
     assert sum(isinstance(message, Command) for message in rig.sent) == 1
@@ -128,7 +129,7 @@ def test_a_dead_receiver_is_one_alarm_and_not_one_a_source(make_rig):
     rig.dish.fails = lambda command: command.kind == "flux"
     rig.run(DAY)
     assert "scans.failing" in rig.alarms
-    assert len(rig.alarms) < 9
+    assert len(rig.alarms) < 10
     rig.dish.fails = lambda _: False
     rig.measure(within_s=2 * HOUR)
     assert "scans.failing" not in rig.alarms

@@ -11,7 +11,7 @@ def test_a_step_of_the_wall_clock_does_not_move_a_timeout(rig, step_s):
     rig.measure(2)
     command = rig.run_to_mid_scan()
     in_hand = rig.dish.status(rig.time)
-    due = in_hand.command.on_source.time + command.duration_s
+    due = in_hand.command.on_source.time + 2 * command.duration_s
 
     def never_finishing(message):
         frozen = {"command": in_hand.command, "results": (), "state": "scanning"}
@@ -51,7 +51,7 @@ def test_when_both_clocks_go_back_ages_stay_true_and_none_is_negative(rig):
     rig.tell(status.model_copy(update={"time": status.time - HOUR, "weather": weather}))
     assert rig.now.utc - core.observer.calibration.diode_at == pytest.approx(diode_age_s, abs=0.01)
     assert core.observer.calibration.pointing.time < rig.now.utc
-    core.observer.decide(rig.programme.mount.stow, rig.now.utc)
+    core.observer.decide(rig.programme.mount.stow, rig.now.utc, ())
     assert core.observer.decisions.measured_at.max() <= rig.now.utc
 
 
@@ -65,6 +65,6 @@ def test_a_result_with_a_wild_date_calibrates_nothing_and_breaks_nothing(rig):
     command = rig.run_to_mid_scan("pointing")
     on_source = rig.core.commander.pending.on_source
     rig.tell(Result(id=command.id, outcome="ok", end=END_OF_TIME, on_source=on_source))
-    assert rig.snapshot.timers.pointing_expires < END_OF_TIME
+    assert rig.snapshot.timers.pointing_expires is None
     rig.measure()
     assert [scan.kind for scan in rig.scans].count("pointing") == 2

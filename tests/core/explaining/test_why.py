@@ -60,6 +60,6 @@ def test_operators_orders_and_hopeless_places_are_named(make_rig):
 
 
 def test_a_near_miss_gets_suggestions(rig):
-    reply = explain(rig.core.parts, rig.now, "q", "P133")
+    reply = explain(rig.core.parts, rig.now, "q", "PP13")
     assert not reply.accepted
     assert "P13" in reply.suggestions

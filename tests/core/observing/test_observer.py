@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 from dispatcher.core.notices import Advised, Replanned
@@ -123,7 +121,7 @@ def test_a_policy_that_raises_is_an_alarm_and_is_asked_again(tmp_path):
     [
         (lambda search: search.run(), "lookahead"),
         (lambda search: None, "south-first"),
-        (lambda search: replace(search.run(), ticket=search.ticket - 1), "south-first"),
+        (lambda search: search.run()._replace(ticket=search.ticket - 1), "south-first"),
         (lambda search: Advised(search.ticket, None, "broken"), "south-first"),
     ],
     ids=["in time", "never", "too late", "failed"],
