@@ -62,3 +62,17 @@ def test_every_bad_row_is_named(tmp_path):
     )
     with pytest.raises(InputError, match=r"(?s)2: the scan ends before.*3: start_utc.*4: outcome"):
         history(tmp_path, text)
+
+
+def test_the_historys_own_columns_read_back_and_a_rejected_row_earns_no_credit(tmp_path):
+    good = Scan(
+        MIDNIGHT, MIDNIGHT + 65, "flux", "A", 1.5, "ok", None, 45.5, "=P", 2.25, 30.5, 1, -2
+    )
+    voided = good._replace(start=MIDNIGHT + 1, rejected="-ann: rain, heavy", observed_as="B")
+    with (tmp_path / "log").open("w") as file:
+        writer = ScanLogWriter(file, history=True)
+        writer.write(good)
+        writer.write(voided)
+    assert read_scan_log(tmp_path / "log") == read_history(tmp_path / "log") == [good, voided]
+    scans = history(tmp_path, "source,time_utc,rejected\nA,2027-03-01,no\nB,2027-03-02,yes")
+    assert [scan.is_measurement for scan in scans] == [True, False]

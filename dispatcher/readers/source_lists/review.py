@@ -57,7 +57,7 @@ def review(sources: Sequence[Source], settings: Settings, findings: Findings) ->
             f"{counted(len(names), 'source')} can never be observed within the elevation limits "
             f"(kept in the list): {listed(names, NAMES_SHOWN)}"
         )
-    if all(source.flux_jy is None for source in sources):
+    if settings.calibration.pointing and all(source.flux_jy is None for source in sources):
         findings.note(
             "warning: the list has no fluxes, so pointing sources are chosen without knowing "
             "their brightness, and some pointings may fail"
