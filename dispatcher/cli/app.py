@@ -9,7 +9,7 @@ import typer
 
 from dispatcher.errors import DispatcherError
 
-_MODULES = "running simulating steering viewing reports records lists controllers site"
+_MODULES = "running simulating steering viewing reports records lists controllers alerts site"
 
 app = typer.Typer(
     name="dispatcher",

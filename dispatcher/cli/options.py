@@ -28,6 +28,14 @@ Username = Annotated[
     str | None,
     typer.Option("--username", metavar="ROLE", help="Log in to the broker in this role."),
 ]
+WindZone = Annotated[
+    str | None,
+    typer.Option("--wind-zone", metavar="ZONE", help="For a wind file that states none: UTC-8."),
+]
+WindUnit = Annotated[
+    str | None,
+    typer.Option("--wind-unit", metavar="UNIT", help="Likewise: m/s, km/h, mph or knots."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -38,12 +46,15 @@ def settings_from(
     broker: str | None = None,
     state_dir: Path | None = None,
     username: str | None = None,
+    wind_zone: str | None = None,
+    wind_unit: str | None = None,
     overrides: Mapping[str, object] | None = None,
 ) -> "Settings":
     """The settings file, with whatever the command line says on top."""
     from dispatcher.readers.settings_file import load_settings
 
     flags = {"catalog.path": catalog, "state.directory": state_dir, **_address(broker)}
+    flags |= {"wind_file.zone": wind_zone, "wind_file.unit": wind_unit}
     return load_settings(config, {**flags, "bus.username": username, **(overrides or {})})
 
 

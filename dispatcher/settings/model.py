@@ -5,10 +5,11 @@ from typing import Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from dispatcher.settings import observing
+from dispatcher.settings.alerts import AlertSettings
 from dispatcher.settings.notify import NotifySettings
 from dispatcher.settings.section import Section
 from dispatcher.settings.service import BusSettings, ConsoleSettings, StateSettings, Supervision
-from dispatcher.settings.source_list import CatalogSettings
+from dispatcher.settings.source_list import CatalogSettings, WindFileSettings
 from dispatcher.settings.timing import Timing
 
 
@@ -16,6 +17,7 @@ class Settings(Section):
     """Every value has a default, so ``Settings()`` describes the 40 m."""
 
     catalog: CatalogSettings = CatalogSettings()
+    wind_file: WindFileSettings = WindFileSettings()
     site: observing.Site = observing.Site()
     mount: observing.MountLimits = observing.MountLimits()
     timing: Timing = Field(default_factory=lambda: Timing.model_validate({}))
@@ -28,6 +30,7 @@ class Settings(Section):
     state: StateSettings = StateSettings()
     console: ConsoleSettings = ConsoleSettings()
     notify: NotifySettings = NotifySettings()
+    alerts: AlertSettings = AlertSettings()
 
     @field_validator("mount")
     @classmethod
