@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 from dispatcher.controller.bridge import Bridge, Ending, Refusal, Sight
 from dispatcher.controller.serving import serve, until_signalled
+from dispatcher.controller.telescope import Telescope
 from dispatcher.errors import DispatcherError
 from dispatcher.protocol.dish import Command, OnSource, Weather
 from dispatcher.readers.settings_file import load_settings
+from dispatcher.sky.ephemeris import Position
 
 if TYPE_CHECKING:
     from dispatcher.report.notebook import read_history, read_sources, simulate
@@ -20,8 +22,10 @@ __all__ = [
     "DispatcherError",
     "Ending",
     "OnSource",
+    "Position",
     "Refusal",
     "Sight",
+    "Telescope",
     "Weather",
     "load_settings",
     "read_history",

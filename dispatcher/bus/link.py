@@ -62,6 +62,12 @@ class Dropped:
     detail: str = ""
 
 
+class Raw(Message):
+    """A payload as it came, on a topic outside the protocol."""
+
+    payload: bytes
+
+
 Delivery = Message | Connected | Disconnected | Dropped
 
 
@@ -72,11 +78,13 @@ class _DeniedError(Exception):
 class Link:
     """Use as ``async with Link(...) as link``. It connects, and reconnects, in the background."""
 
-    def __init__(self, bus: BusSettings, role: str, listen: Iterable[type[Message]]) -> None:
+    def __init__(
+        self, bus: BusSettings, role: str, listen: Iterable[type[Message]], raw: Iterable[str] = ()
+    ) -> None:
         self.address = f"{bus.host}:{bus.port}"
         self.connected = False
         self._bus, self._role = bus, role
-        self._kinds = {topic(bus.prefix, kind): kind for kind in listen}
+        self._kinds = {topic(bus.prefix, kind): kind for kind in listen} | dict.fromkeys(raw, Raw)
         self._password = credentials.password(bus)
         self._tls = credentials.tls_context(bus)
         self._inbox: Inbox[Delivery | tuple[str, bytes]] = Inbox()
@@ -118,6 +126,8 @@ class Link:
         if not isinstance(item, tuple):
             return item
         name, payload = item
+        if self._kinds[name] is Raw:
+            return Raw(payload=payload)
         try:
             return wire.decode(self._kinds[name], payload)
         except wire.WireError as error:

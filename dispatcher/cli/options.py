@@ -53,18 +53,21 @@ def settings_from(
     """The settings file, with whatever the command line says on top."""
     from dispatcher.readers.settings_file import load_settings
 
-    flags = {"catalog.path": catalog, "state.directory": state_dir, **_address(broker)}
+    flags: dict[str, object] = {"catalog.path": catalog, "state.directory": state_dir}
+    flags |= address("--broker", "bus", broker)
     flags |= {"wind_file.zone": wind_zone, "wind_file.unit": wind_unit}
     return load_settings(config, {**flags, "bus.username": username, **(overrides or {})})
 
 
-def _address(broker: str | None) -> dict[str, object]:
-    if broker is None:
+def address(flag: str, table: str, text: str | None) -> dict[str, object]:
+    """A flag's HOST:PORT, as overrides of a table's ``host`` and ``port``."""
+    if text is None:
         return {}
-    host, _, port = broker.strip().rpartition(":")
+    host, _, port = text.strip().rpartition(":")
     if not host or not port.isdecimal():
-        raise InputError(f"--broker takes HOST:PORT, such as 127.0.0.1:1883, not {broker!r}")
-    return {"bus.host": host.strip("[]"), "bus.port": int(port)}
+        example = f"127.0.0.1:{1883 if table == 'bus' else 4533}"
+        raise InputError(f"{flag} takes HOST:PORT, such as {example}, not {text!r}")
+    return {f"{table}.host": host.strip("[]"), f"{table}.port": int(port)}
 
 
 def require_between(flag: str, value: float, most: float) -> None:

@@ -23,6 +23,8 @@ from dispatcher.protocol.dish import (
 Hindrance = Literal["stowed", "manual", "fault"]
 Report = Ack | Result | Status
 
+_ROUNDING_S = 1.0  # a control system may give its times in whole seconds
+
 _DETAILS: dict[Cause, str] = {
     "late": "the dish could not be on source in time",
     "busy": "another command is in hand",
@@ -51,7 +53,11 @@ class Ending(NamedTuple):
 
 
 class Sight(NamedTuple):
-    """The dish as it is now. `on_source` and `ending` are about the last command started."""
+    """The dish as it is now.
+
+    `on_source` and `ending` are about the last command started; an earlier command's are ignored.
+    `detail` gives the operator the reason for a `hindrance`.
+    """
 
     az_deg: float
     el_deg: float
@@ -59,6 +65,7 @@ class Sight(NamedTuple):
     hindrance: Hindrance | None = None
     on_source: OnSource | None = None
     ending: Ending | None = None
+    detail: str = ""
 
 
 class Bridge(ABC):
@@ -87,6 +94,9 @@ class Bridge(ABC):
     def look(self, now: float) -> Sight:
         """Read the dish's state."""
 
+    def shut_down(self) -> None:  # noqa: B027
+        """Called last of all, once. It may wait, such as for a thread to send its final stop."""
+
     def receive(self, message: Command | Abort, now: float) -> list[Report]:
         """Act on a message, and return what to publish, in order."""
         self._catch_up(now)
@@ -112,9 +122,11 @@ class Bridge(ABC):
 
     def close(self, now: float) -> list[Report]:
         """Interrupt the command in hand, since nobody will be left to see it through."""
-        self._catch_up(now)
-        if self._command:
-            self._interrupt("restarted", now)
+        try:
+            self._catch_up(now)
+        finally:  # a `look` that raises must not leave the dish moving
+            if self._command:
+                self._interrupt("restarted", now)
         return self._reports(now)
 
     def next_change(self, now: float) -> float:
@@ -128,12 +140,18 @@ class Bridge(ABC):
         """When a periodic status falls due."""
         return self._reported_at + self.status_period_s
 
+    @property
+    def last_stop(self) -> float:
+        """When the dish was last told to stop."""
+        return self._stopped_at
+
     def _boot(self, boot_id: str | None) -> None:
         self.boot_id = boot_id or uuid.uuid4().hex
         self._past = PastResults()
         self._command: Command | None = None
         self._on_source: OnSource | None = None
-        self._sight = Sight(0.0, 0.0)
+        self._sight = self._sight_before_command = Sight(0.0, 0.0)
+        self._commanded_at = self._stopped_at = -math.inf
         self._last_stowed: float | None = None
         self._unsent: list[Report] = []
         self._has_changed = True
@@ -158,10 +176,23 @@ class Bridge(ABC):
         self._sight, self._seen_at = sight, now
         if "stowed" in (before.hindrance, sight.hindrance):
             self._last_stowed = now
-        if before.hindrance != sight.hindrance or _wind(before) != _wind(sight):
+        if _conditions(before) != _conditions(sight):
             self._has_changed = True
         if self._command:
-            self._follow(sight, now)
+            self._commanded_at = min(self._commanded_at, now)  # the clock may have stepped
+            self._follow(self._without_leftovers(sight), now)
+
+    def _without_leftovers(self, sight: Sight) -> Sight:
+        """A site that reads its dish from a thread still shows the last scan just after `start`."""
+        old, since = self._sight_before_command, self._commanded_at
+        if arrival := sight.on_source:
+            if arrival == old.on_source or arrival.time < since - _ROUNDING_S:
+                return sight._replace(on_source=None, ending=None)
+            if arrival.time < since:
+                sight = sight._replace(on_source=arrival.model_copy(update={"time": since}))
+        if sight.ending and (sight.ending == old.ending or sight.ending.time < since):
+            return sight._replace(ending=None)
+        return sight
 
     def _follow(self, sight: Sight, now: float) -> None:
         deadline = self._deadline()
@@ -173,7 +204,7 @@ class Bridge(ABC):
         if sight.ending:
             self._finish(sight.ending)
         elif sight.hindrance:
-            self._interrupt(sight.hindrance, now)
+            self._interrupt(sight.hindrance, now, sight.detail)
         elif now >= deadline and not self._on_source:
             self._interrupt("late", now)
 
@@ -184,6 +215,7 @@ class Bridge(ABC):
             self._record(message.id, Ending(now, "refused", *refusal), None)
         else:
             self._command, self._has_changed = message, True
+            self._commanded_at, self._sight_before_command = now, self._sight
             self._unsent.append(Ack(id=message.id))
             self._observe(now)
 
@@ -193,12 +225,13 @@ class Bridge(ABC):
         if now > command.start_by:
             return Refusal("late")
         if self._sight.hindrance:
-            return Refusal(self._sight.hindrance)
+            return Refusal(self._sight.hindrance, self._sight.detail)
         return Refusal("busy") if self._command else None
 
-    def _interrupt(self, cause: Cause, now: float) -> None:
+    def _interrupt(self, cause: Cause, now: float, detail: str = "") -> None:
         self.stop(now)
-        self._finish(Ending(now, "interrupted", cause))
+        self._stopped_at = now
+        self._finish(Ending(now, "interrupted", cause, detail))
 
     def _finish(self, ending: Ending) -> None:
         command, on_source = self._command, self._on_source
@@ -240,6 +273,7 @@ class Bridge(ABC):
             boot_id=self.boot_id,
             sequence=self._sequence,
             state=self._state(),
+            detail=self._sight.detail[:1000] if self._sight.hindrance else "",
             az_deg=self._sight.az_deg,
             el_deg=self._sight.el_deg,
             weather=self._sight.weather,
@@ -255,5 +289,6 @@ class Bridge(ABC):
         return self._sight.hindrance or "idle"
 
 
-def _wind(sight: Sight) -> tuple[float, float | None] | None:
-    return (sight.weather.wind_mps, sight.weather.gust_mps) if sight.weather else None
+def _conditions(sight: Sight) -> object:
+    """What calls for a status as soon as it changes."""
+    return sight.hindrance, sight.weather and (sight.weather.wind_mps, sight.weather.gust_mps)

@@ -2,10 +2,12 @@
 
 import asyncio
 import logging
+import math
 import signal
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import cache
 from typing import TypeVar
 
 from dispatcher.bus.link import Connected, Delivery, Disconnected, Dropped, Link
@@ -19,10 +21,26 @@ _log = logging.getLogger(__name__)
 
 _POLL_S = 0.1
 _QUIET_S = 60.0
+_AT_REST_S, _AT_REST_DEG = 3.0, 0.1
+_MOST_STOPPING_S = 20.0
 
 
 async def serve(bridge: Bridge, bus: BusSettings, clock: Callable[[], float] = time.time) -> None:
-    """Run until cancelled. The dish is watched, and deadlines kept, with or without a broker."""
+    """Run until cancelled. The dish is watched, and deadlines kept, with or without a broker.
+
+    However it ends, it stops the dish, waits to see it at rest, and calls `Bridge.shut_down`.
+    """
+    try:
+        await _converse(bridge, bus, clock)
+    finally:
+        try:
+            if bridge.simulator_speed is None and clock() - bridge.last_stop < _MOST_STOPPING_S:
+                await _wait_for_rest(bridge, clock)
+        finally:
+            bridge.shut_down()
+
+
+async def _converse(bridge: Bridge, bus: BusSettings, clock: Callable[[], float]) -> None:
     async with Link(bus, "controller", [Command, Abort]) as link:
         quiet_until: dict[str, float] = {}
         try:
@@ -37,12 +55,34 @@ async def serve(bridge: Bridge, bus: BusSettings, clock: Callable[[], float] = t
 
 
 async def until_signalled(work: Awaitable[T]) -> T | None:
-    """Await something, but on SIGTERM or SIGINT cancel it, let it tidy up, and return `None`."""
+    """Await something, but on SIGTERM or SIGINT cancel it, let it tidy up, and return `None`.
+
+    A second signal does not cut the tidying short. SIGHUP counts too, where it would be fatal.
+    """
     task = asyncio.ensure_future(work)
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+    cancel_once = cache(task.cancel)
+    numbers = [signal.SIGTERM, signal.SIGINT]
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        numbers.append(signal.SIGHUP)
+    for number in numbers:
+        asyncio.get_running_loop().add_signal_handler(number, cancel_once)
     await asyncio.wait([task])
     return None if task.cancelled() else task.result()
+
+
+async def _wait_for_rest(bridge: Bridge, clock: Callable[[], float]) -> None:
+    """`stop` may only have told a thread, which would die with the process before it had acted."""
+    began = time.monotonic()
+    place, since = (math.inf, math.inf), began
+    while (now := time.monotonic()) < since + _AT_REST_S:
+        if now > began + _MOST_STOPPING_S:
+            _log.warning("the dish is still moving %g s after its stop", _MOST_STOPPING_S)
+            return
+        with suppress(Exception):  # it may be what ended the bridge, and is then raised already
+            sight = bridge.look(clock())
+            if math.dist(place, sight[:2]) > _AT_REST_DEG:
+                place, since = sight[:2], now
+        await asyncio.sleep(_POLL_S)
 
 
 async def _next(link: Link, bridge: Bridge, now: float) -> Delivery | None:

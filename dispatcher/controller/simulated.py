@@ -7,6 +7,8 @@ from functools import partial
 from typing import NamedTuple
 
 from dispatcher.controller.bridge import Bridge, Ending, Hindrance, Refusal, Sight
+from dispatcher.controller.scan_log import scan_of
+from dispatcher.controller.telescope import unsafe
 from dispatcher.controller.wind import Wind
 from dispatcher.protocol.dish import Command, OnSource, Result
 from dispatcher.protocol.scan import Scan
@@ -114,7 +116,7 @@ class SimulatedDish(Bridge):
             tracking=self._is_tracking(command, now),
         )
         if isinstance(approach, str):
-            return Refusal("unsafe", f"the source is {OBSTACLES[approach]}")
+            return unsafe(approach)
         if approach.start > command.start_by:
             return Refusal("late")
         self._tracked = None
@@ -187,13 +189,11 @@ class SimulatedDish(Bridge):
         return instant
 
     def _finished(self, command: Command, result: Result) -> None:
-        if result.on_source is None or result.outcome == "refused":
+        if (scan := scan_of(command, result)) is None:
             return
         if not self._hindrance():
             self._tracked = command, result.end + self._tracks_on_s
         if self._on_scan:
-            start, az_deg = result.on_source.time, result.on_source.az_deg
-            scan = Scan(start, result.end, command.kind, command.source, az_deg, result.outcome)
             self._on_scan(scan)
 
     def _predict(self, command: Command, approach: Approach, arrival: float) -> _Job:

@@ -1,18 +1,14 @@
 """The simulated dish in real time, or some multiple of it, on the bus."""
 
-import fcntl
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Iterable
 
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.errors import InputError
-from dispatcher.protocol.scan import COLUMNS, Scan, ScanLogWriter
-from dispatcher.readers.history import read_scan_log
+from dispatcher.protocol.scan import Scan
 from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
 from dispatcher.settings.dish import DishModel
@@ -69,30 +65,6 @@ def fast_clock(start: float, speed: float) -> Callable[[], float]:
     """A clock that begins now, and that no step of the wall clock disturbs."""
     began = time.monotonic()
     return lambda: start + (time.monotonic() - began) * speed
-
-
-@contextmanager
-def continued_log(path: Path) -> Iterator[tuple[ScanLogWriter, Scan | None]]:
-    """A writer that adds to a scan log, and the last scan that is in it already."""
-    with path.open("a", encoding="utf-8", newline="") as file:
-        has_rows = path.is_file() and path.stat().st_size > 0
-        try:
-            if path.is_file():
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"another simulator is writing {path}") from None
-        last = _last_scan(path) if has_rows else None
-        yield ScanLogWriter(file, header=not has_rows), last
-
-
-def _last_scan(path: Path) -> Scan | None:
-    content = path.read_bytes()
-    if content.splitlines()[0] != ",".join(COLUMNS).encode():
-        raise InputError(f"{path} is not a scan log, so nothing will be added to it")
-    if not content.endswith(b"\n"):
-        raise InputError(f"the last line of {path} is cut short; mend or remove that line")
-    scans = read_scan_log(path)
-    return scans[-1] if scans else None
 
 
 def _last_position(mount: Mount, scan: Scan) -> tuple[Position, float]:

@@ -7,6 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from dispatcher.settings import observing
 from dispatcher.settings.alerts import AlertSettings
 from dispatcher.settings.notify import NotifySettings
+from dispatcher.settings.rotator import RotatorSettings
 from dispatcher.settings.section import Section
 from dispatcher.settings.service import BusSettings, ConsoleSettings, StateSettings, Supervision
 from dispatcher.settings.source_list import CatalogSettings, WindFileSettings
@@ -29,6 +30,7 @@ class Settings(Section):
     bus: BusSettings = BusSettings()
     state: StateSettings = StateSettings()
     console: ConsoleSettings = ConsoleSettings()
+    rotator: RotatorSettings = RotatorSettings()
     notify: NotifySettings = NotifySettings()
     alerts: AlertSettings = AlertSettings()
 

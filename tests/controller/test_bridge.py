@@ -120,6 +120,50 @@ def test_success_without_an_arrival_earns_no_credit(dish):
     assert ending(dish.poll(NIGHT + 5)) == ("failed", "fault")
 
 
+@pytest.mark.parametrize("ending_is_dated_afresh", [False, True])
+def test_the_last_scan_is_not_taken_for_the_next(dish, ending_is_dated_afresh):
+    dish.receive(command(), NIGHT)
+    last = {"on_source": ARRIVAL, "ending": Ending(NIGHT + 10.5)}
+    dish.show(**last)
+    dish.poll(NIGHT + 10.5)
+    dish.receive(command("c2"), NIGHT + 10.5)
+    dish.show(**last | ({"ending": Ending(NIGHT + 11)} if ending_is_dated_afresh else {}))
+    assert dish.status(NIGHT + 11).state == "slewing"
+    dish.show(on_source=OnSource(time=NIGHT + 12, az_deg=90), ending=last["ending"])
+    assert dish.status(NIGHT + 12).state == "scanning"
+    dish.show(ending=Ending(NIGHT + 77))
+    result, _ = dish.poll(NIGHT + 77)
+    assert (result.id, result.on_source.time, result.end) == ("c2", NIGHT + 12, NIGHT + 77)
+
+
+@pytest.mark.parametrize("leftover", [{"on_source": ARRIVAL}, {"ending": Ending(NIGHT, "failed")}])
+def test_what_is_dated_before_the_command_is_ignored(dish, leftover):
+    dish.receive(command(), NIGHT + 20)
+    dish.show(**leftover)
+    assert dish.status(NIGHT + 21).state == "slewing"
+
+
+def test_an_arrival_that_is_rounded_down_to_the_second_counts(dish):
+    dish.receive(command(), NIGHT + 10.6)
+    dish.show(on_source=ARRIVAL)
+    assert dish.status(NIGHT + 11).command.on_source.time == NIGHT + 10.6
+
+
+def test_a_faults_reason_is_in_the_status_the_result_and_refusals(dish):
+    dish.receive(command(), NIGHT)
+    dish.show(hindrance="fault", detail="the drive has tripped")
+    reports = [*dish.poll(NIGHT + 1), *dish.receive(command("c2"), NIGHT + 2)]
+    assert [report.detail for report in reports] == ["the drive has tripped"] * 4
+
+
+def test_an_abort_draws_a_result_that_has_left_the_status(dish):
+    for number in range(REPORTED + 1):
+        dish.receive(command(f"c{number}"), NIGHT)
+        dish.receive(Abort(id=f"c{number}"), NIGHT)
+    assert "c0" not in [result.id for result in dish.status(NIGHT).results]
+    assert dish.receive(Abort(id="c0"), NIGHT)[0].outcome == "interrupted"
+
+
 def test_closing_stops_the_dish_and_says_why(dish):
     dish.receive(command(), NIGHT)
     assert ending(dish.close(NIGHT + 1)) == ("interrupted", "restarted")

@@ -18,7 +18,7 @@ from tests.support.dish import NIGHT, linked, running
 from tests.support.mosquitto import Mosquitto
 from tests.support.processes import Process, dispatcher
 
-PAGE = Path(__file__).parents[2] / "docs/reference/protocol.md"
+PAGE = Path(__file__).parents[2] / "docs/how-to/write-a-bridge.md"
 SPEED = 1000
 
 
@@ -46,6 +46,17 @@ class Heedless(SimulatedDish):
                 on_source=OnSource(time=arrival.time, az_deg=arrival.az_deg - 360)
             )
         return sight
+
+
+class Low(SimulatedDish):
+    def look(self, now):
+        sight = super().look(now)
+        return sight._replace(el_deg=sight.el_deg - 20)
+
+
+class Runaway(SimulatedDish):
+    def stop(self, now):
+        self._job = None
 
 
 @pytest.fixture
@@ -83,6 +94,15 @@ async def test_each_broken_rule_is_named_and_no_other(broker):
     ]
 
 
+@pytest.mark.parametrize(
+    ("kind", "cause"), [(Low, "it scanned at"), (Runaway, "it was still moving")]
+)
+async def test_a_dish_that_points_elsewhere_or_does_not_stop_fails(broker, kind, cause):
+    _, findings = await check(kind, broker, move=True)
+    (failure,) = [finding for finding in findings if finding.verdict == "FAILED"]
+    assert failure.detail.startswith(cause)
+
+
 async def test_it_stands_down_for_a_running_dispatcher(broker):
     async def announce():
         async with linked(broker.bus) as link:
@@ -104,8 +124,9 @@ def test_a_controller_with_no_usable_status_fails_the_command(broker, tmp_path):
     assert re.match("FAILED .* retained", done.stdout)
 
 
-def test_the_bridge_on_the_protocol_page_passes_the_command(broker, tmp_path):
+def test_the_bridge_in_the_manual_passes_the_command(broker, tmp_path):
     (example,) = re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+    assert set(re.findall(r"from (dispatcher\S*)", example)) == {"dispatcher.api"}
     script, config = tmp_path / "bridge.py", tmp_path / "settings.toml"
     script.write_text(example.replace("(Bridge):\n", "(Bridge):\n    status_period_s = 0.2\n"))
     config.write_text(

@@ -2,7 +2,8 @@ import asyncio
 
 import pytest
 
-from dispatcher.controller.simulator import check_pace, continued_log, run_simulator
+from dispatcher.controller.scan_log import continued_log
+from dispatcher.controller.simulator import check_pace, run_simulator
 from dispatcher.errors import InputError
 from dispatcher.protocol.dish import Ack, Result, Status
 from dispatcher.protocol.scan import Scan
@@ -57,7 +58,7 @@ def test_a_log_is_continued_by_one_simulator_at_a_time(tmp_path):
         with continued_log(path) as (writer, last):
             assert last == expected
             writer.write(SCAN)
-            with pytest.raises(InputError, match="another simulator"), continued_log(path):
+            with pytest.raises(InputError, match="another controller"), continued_log(path):
                 pass
     assert read_scan_log(path) == [SCAN, SCAN]
 

@@ -9,9 +9,10 @@ import uuid
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from dispatcher.controller.scan_log import continued_log
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
-from dispatcher.controller.simulator import continued_log, fast_clock
+from dispatcher.controller.simulator import fast_clock
 from dispatcher.controller.wind import Wind
 from dispatcher.protocol.scan import COLUMNS
 from dispatcher.readers.history import read_scan_log

@@ -1,0 +1,1 @@
+"""The bridge to a rotator that Hamlib's rotctld drives."""
