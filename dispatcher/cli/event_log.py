@@ -16,10 +16,11 @@ from dispatcher.errors import InputError
 from dispatcher.protocol.event import Event, Level
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings.service import BusSettings
+from dispatcher.sky.source import Source
 from dispatcher.store.archive import Archive, NoHistoryError
 from dispatcher.text.names import did_you_mean, name_key
 from dispatcher.text.plain import quoted
-from dispatcher.text.times import parse_duration, parse_time
+from dispatcher.text.times import parse_period
 
 LEVELS: tuple[Level, ...] = get_args(Level)
 POLL_S = 0.5
@@ -55,10 +56,13 @@ class Search:
         )
 
     def between(self, since: str | None, until: str | None, now: float) -> Self:
-        start, end = (None if text is None else _moment(text, now) for text in (since, until))
-        if start is not None and end is not None and start >= end:
-            raise InputError("--since must be earlier than --until")
+        start, end = parse_period(since, until, now)
         return replace(self, since=start, until=end)
+
+    def with_aliases(self, listed: Iterable[Source]) -> Self:
+        """Events are logged under a source's listed name, by whichever name it is asked for."""
+        meant = (s for s in listed if not self.sources.isdisjoint(map(name_key, s.aliases)))
+        return replace(self, sources=self.sources | {name_key(source.name) for source in meant})
 
     def matches(self, event: Event) -> bool:
         """Everything but the time, which is not in question for a live event."""
@@ -107,19 +111,14 @@ def _known_kind(text: str) -> str:
     return wanted
 
 
-def _moment(text: str, now: float) -> float:
-    """A time, or else a length of time before now."""
-    try:
-        return now - parse_duration(text.strip().removesuffix("ago"))
-    except InputError:
-        return parse_time(text)
-
-
 def present(state_dir: Path) -> float:
-    """The time now, or the log's own if a simulated clock has run ahead of it."""
+    """What a span such as ``12h`` counts back from: now, or the end of a simulator's log."""
     try:
         with Archive(state_dir) as archive:
-            return max([time.time(), *(event.time for _, event in archive.events(limit=1))])
+            latest = [event.time for _, event in archive.events(limit=1)]
+            if latest and archive.past().memory.simulated:
+                return latest[0] + 1  # so that the last event lies before it
+            return max([time.time(), *latest])
     except NoHistoryError as error:
         raise NoHistoryError(
             f"{error}; give --state-dir D, or --follow --broker HOST:PORT to listen to the bus"
@@ -130,6 +129,9 @@ def from_archive(
     state_dir: Path, search: Search, limit: int | None, *, follow: bool = False
 ) -> Iterator[Event]:
     """The latest ``limit`` events that match, oldest first; and then new ones, if following."""
+    if search.sources:
+        with Archive(state_dir) as archive:
+            search = search.with_aliases(entry.source for entry in archive.sources())
     seen = None
     while True:
         # It is opened afresh each time, so that the follower outlives a restore.

@@ -1,15 +1,17 @@
 """The dispatcher's answers and events as lines of text, with nothing a terminal would act on."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
 
+from dispatcher.protocol import views
 from dispatcher.protocol.event import Event
-from dispatcher.protocol.views import Explanation, Slot, Snapshot, Timers, Window
+from dispatcher.protocol.views import Explanation, Slot, Snapshot
 from dispatcher.text.iso import clock_time, span
 from dispatcher.text.plain import counted, printable
+from dispatcher.text.times import zone_named
 from dispatcher.units import DAY
 
-NEXT_REGIONS = 5
+SLOTS_SHOWN = 5
 NAMES_SHOWN = 6
 
 Row = tuple[str, str]
@@ -17,13 +19,16 @@ Row = tuple[str, str]
 
 def status_lines(snapshot: Snapshot) -> list[str]:
     rows = [
-        *(("ALARM", f"{a.kind} since {_minute(a.since)}: {a.message}") for a in snapshot.alarms),
-        ("Time", _clock(snapshot)),
+        *map(_alarm, snapshot.alarms),
+        *_clocks(snapshot),
         *_dish(snapshot),
-        *_timers(snapshot.timers, snapshot.time),
-        ("Weather", _weather(snapshot)),
+        *_decision(snapshot.decision),
+        ("Coming", _coming(snapshot)),
+        *_timers(snapshot),
+        *_weather(snapshot),
+        *_timings(snapshot.timings),
         ("Overdue", f"{snapshot.overdue:,} of {counted(snapshot.sources, 'source')}"),
-        *_requests(snapshot),
+        *_standing_orders(snapshot),
     ]
     return _table([(snapshot.state.upper(), snapshot.detail), *rows])
 
@@ -32,10 +37,13 @@ def why_lines(explanation: Explanation) -> list[str]:
     def moment(time: float | None, otherwise: str = "") -> str:
         return otherwise if time is None else _when(time, explanation.time)
 
+    name, members = explanation.source, explanation.members
     region = f", in region {explanation.region}" if explanation.region else ""
+    heading = [("Region", name), *_in_lines("Sources", members, 6)]
     return _table(
         [
-            ("Source", f"{explanation.source}{region}"),
+            *(heading if members else [("Source", f"{name}{region}")]),
+            *_in_lines("Also called", explanation.aliases, 4),
             ("Cadence", span(explanation.cadence_days * DAY)),
             ("Last measured", moment(explanation.last_measured, "never")),
             ("Due", moment(explanation.due)),
@@ -46,14 +54,14 @@ def why_lines(explanation: Explanation) -> list[str]:
 
 
 def forecast_lines(slots: Sequence[Slot]) -> list[str]:
-    width = max(len(name) for name in ("Region", *(slot.region for slot in slots)))
+    width = max(len(name) for name in ("Region", *map(_title, slots)))
     heading = f"{'Start (UTC)':16}  {'Length':>7}  {'Region':{width}}  Sources"
     return [
         heading,
         *(
             printable(
                 f"{clock_time(slot.start)[:16]}  {span(slot.end - slot.start):>7}  "
-                f"{slot.region:{width}}  {len(slot.sources):>3}  {_some(slot.sources, 3)}"
+                f"{_title(slot):{width}}  {len(slot.sources):>3}  {_some(slot.sources, 3)}"
             ).rstrip()
             for slot in slots
         ),
@@ -89,11 +97,31 @@ def _some(names: Sequence[str], most: int = NAMES_SHOWN) -> str:
     return ", ".join(names[:most]) + (", …" if len(names) > most else "")
 
 
-def _clock(snapshot: Snapshot) -> str:
+def _in_lines(label: str, items: Sequence[str], each: int) -> list[Row]:
+    return [(label, ", ".join(items[at : at + each])) for at in range(0, len(items), each)]
+
+
+def _local(time: float, snapshot: Snapshot) -> datetime:
+    zone = zone_named(snapshot.site.time_zone) if snapshot.site else None
+    return datetime.fromtimestamp(time, zone or UTC)
+
+
+def _title(slot: Slot) -> str:
+    return f"request {slot.request}" if slot.request else slot.region
+
+
+def _alarm(alarm: views.Alarm) -> Row:
+    seen = f", acknowledged by {alarm.acknowledged_by}" if alarm.acknowledged_by else ""
+    return "ALARM", f"{alarm.kind} since {_minute(alarm.since)}{seen}: {alarm.message}"
+
+
+def _clocks(snapshot: Snapshot) -> Iterator[Row]:
     speed = snapshot.simulator_speed
     notes = [f"simulated dish, ×{speed:g}"] if speed else []
     notes += ["synthetic sky"] if snapshot.synthetic else []
-    return clock_time(snapshot.time) + (f" ({'; '.join(notes)})" if notes else "")
+    yield "Time", clock_time(snapshot.time) + (f" ({'; '.join(notes)})" if notes else "")
+    if (local := _local(snapshot.time, snapshot)).utcoffset():
+        yield "Local time", f"{local:%A %H:%M %Z}"
 
 
 def _dish(snapshot: Snapshot) -> Iterator[Row]:
@@ -107,53 +135,105 @@ def _dish(snapshot: Snapshot) -> Iterator[Row]:
         yield "Scan", f"{scan.kind} on {scan.source}, {left} left; {rest}"
     else:
         yield "Scan", "none"
-    closed = [(window.start, window.end or math.inf) for window in snapshot.maintenance]
-    coming = [s for s in snapshot.upcoming if not any(a < s.end and s.start < b for a, b in closed)]
-    if scan and coming and coming[0].region == scan.region:
-        del coming[0]
-    del coming[NEXT_REGIONS:]
-    regions = ", ".join(f"{slot.region} at {clock_time(slot.start)[11:16]}" for slot in coming)
-    yield "Next regions", regions or "none foreseen"
 
 
-def _timers(timers: Timers | None, now: float) -> Iterator[Row]:
+def _decision(decision: views.DecisionView | None) -> Iterator[Row]:
+    if decision and decision.reason:
+        yield "Last decision", ": ".join(filter(None, (decision.region, decision.reason)))
+    if decision and decision.runner_up:
+        yield "Last decision", decision.runner_up
+
+
+def _coming(snapshot: Snapshot) -> str:
+    """The visits, requests and maintenance that have yet to begin."""
+    slots, scan = list(snapshot.upcoming), snapshot.scan
+    if scan and slots and _title(slots[0]) == scan.region:
+        del slots[0]
+
+    def start(slot: Slot) -> str:
+        time = max(slot.start, snapshot.time)
+        return clock_time(time)[11 if time < snapshot.time + DAY / 2 else 5 : 16]
+
+    return ", ".join(f"{_title(s)} at {start(s)}" for s in slots[:SLOTS_SHOWN]) or "none foreseen"
+
+
+def _timers(snapshot: Snapshot) -> Iterator[Row]:
+    timers, now = snapshot.timers, snapshot.time
     if timers is None:
         return
 
     def life(expires: float | None, detail: str = "") -> str:
         return f"good for {span(expires - now)}{detail}" if expires and expires > now else "needed"
 
-    yield "Pointing", life(timers.pointing_expires, f", on {timers.pointing_source}")
-    yield "Noise diode", life(timers.diode_expires)
+    makes = snapshot.calibration or views.CalibrationView()
+    if makes.pointing:
+        yield "Pointing", life(timers.pointing_expires, f", on {timers.pointing_source}")
+    if makes.diode:
+        yield "Noise diode", life(timers.diode_expires)
     ages = [
         f"{name} {'not yet' if time is None else f'{span(now - time)} ago'}"
         for name, time in timers.calibrators.items()
     ]
-    for first in range(0, len(ages), 4):
-        yield "Calibrators", ", ".join(ages[first : first + 4])
+    yield from _in_lines("Calibrators", ages, 4)
 
 
-def _weather(snapshot: Snapshot) -> str:
-    weather = snapshot.weather
+def _weather(snapshot: Snapshot) -> Iterator[Row]:
+    weather, limits = snapshot.weather, snapshot.weather_limits
+    if limits and not limits.station:
+        return
     if weather is None:
-        return "no reading"
+        yield "Weather", "no reading"
+        return
     gust = "" if weather.gust_mps is None else f", gusts {weather.gust_mps:.1f} m/s"
     age = span(max(snapshot.time - weather.time, 0))
-    return f"wind {weather.wind_mps:.1f} m/s{gust}, read {age} ago"
+    limit = f"; stows above {limits.stow_wind_mps:g} m/s" if limits else ""
+    yield "Weather", f"wind {weather.wind_mps:.1f} m/s{gust}, read {age} ago{limit}"
 
 
-def _requests(snapshot: Snapshot) -> Iterator[Row]:
+def _timings(timings: Sequence[views.TimingView]) -> Iterator[Row]:
+    measured = [
+        f"{each.name} {each.measured:.4g} ({each.configured:.4g}){' DIFFERS' * each.differs}"
+        for each in timings
+        if each.measured is not None
+    ]
+    if timings:
+        yield "Timings", "measured (and configured):" if measured else "not measured yet"
+    yield from _in_lines("Timings", measured, 2)
+
+
+def _standing_orders(snapshot: Snapshot) -> Iterator[Row]:
     if snapshot.pause:
-        yield "Pause", _window(snapshot.pause)
+        yield "Pause", _window(snapshot.pause, snapshot)
     for window in snapshot.maintenance:
-        yield "Maintenance", f"{window.id}: {_window(window)}"
-    for asked in snapshot.opportunities:
-        yield "Opportunity", f"{asked.source} for {asked.by}, expires {_minute(asked.expires)}"
+        yield "Maintenance", f"{window.id}: {_window(window, snapshot)}"
+    for request_id in dict.fromkeys(entry.id for entry in snapshot.opportunities):
+        entries = [entry for entry in snapshot.opportunities if entry.id == request_id]
+        yield "Opportunity", _request(entries, snapshot.time)
     if snapshot.disabled:
         yield "Disabled", f"{counted(len(snapshot.disabled), 'source')}: {_some(snapshot.disabled)}"
 
 
-def _window(window: Window) -> str:
+def _window(window: views.Window, snapshot: Snapshot) -> str:
+    """One that repeats keeps the site's clock time, and so is given in that."""
+    signature = f"by {window.by}" + (f" ({window.reason})" if window.reason else "")
+    if window.every_days and window.end:
+        start = _local(window.start, snapshot)
+        often = f"{start:%A}" if window.every_days == 7 else span(window.every_days * DAY)
+        length = span(window.end - window.start)
+        return f"every {often} at {start:%H:%M %Z} for {length}, from {start:%F}, {signature}"
     end = "resumed" if window.end is None else _minute(window.end)
-    reason = f" ({window.reason})" if window.reason else ""
-    return f"from {_minute(window.start)} until {end}, by {window.by}{reason}"
+    return f"from {_minute(window.start)} until {end}, {signature}"
+
+
+def _request(entries: Sequence[views.OpportunityView], now: float) -> str:
+    """A request for a circle has an entry for each source that is still to be measured."""
+    asked = min(entries, key=lambda entry: entry.due)
+    terms = [
+        f"{asked.label or asked.source} for {asked.by}",
+        f"{len(entries)} to go within {asked.radius_deg:g}°" if asked.radius_deg else "",
+        "at once" if asked.urgent else "",
+        f"every {span(asked.every_days * DAY)}" if asked.every_days else "",
+        f"from {_minute(asked.due)}" if asked.due > now else "",
+        f"expires {_minute(asked.expires)}",
+    ]
+    return ", ".join(filter(None, terms))

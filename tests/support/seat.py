@@ -30,7 +30,7 @@ MARKUP = '<img src=x onerror="document.title=1">'
 SOURCES = (
     Source("3C286", 202.78, 30.51, 3.4, "calibrator"),
     Source("Fresh", 210, 40),
-    Source("Late", 100, 10),
+    Source("Late", 100, 10, aliases=("Tardy 1",)),
     Source(MARKUP, 300, 60),
 )
 SCANS = (
@@ -66,6 +66,8 @@ def snapshot(**changes):
         "overdue": 1,
         "site": settings.site,
         "limits": settings.mount,
+        "weather_limits": settings.weather,
+        "calibration": settings.calibration,
         "keep_out_deg": {"sun": 10, "moon": 10},
         "lst_deg": 220,
         "dish": {"name": "dish", "az_deg": -60, "el_deg": 45},
@@ -91,6 +93,8 @@ def snapshot(**changes):
             "time": NOW - 900,
             "rule": "south-first",
             "region": "R1",
+            "reason": "2 of its sources are 3 h overdue",
+            "runner_up": "R2 would have left 1 more source late",
             "scores": [{"region": "R1", **score}, {"region": "R2", **score}],
             "vetoes": {"nothing due": 3},
         },
@@ -98,9 +102,59 @@ def snapshot(**changes):
             {"region": "R1", "start": NOW - 900, "end": NOW + 900},
             {"region": "R2", "start": NOW + HOUR, "end": NOW + 2 * HOUR},
         ],
+        "timings": [
+            {"name": "flux_s", "configured": 65.2, "measured": 65.9, "samples": 40},
+            {
+                "name": "pointing_s",
+                "configured": 510,
+                "measured": 765,
+                "samples": 9,
+                "differs": True,
+            },
+            {"name": "diode_s", "configured": 60, "measured": None, "samples": 1},
+        ],
         "counters": {"scans_ok": 7},
     }
     return Snapshot.model_validate(fields | changes)
+
+
+def busy_snapshot():
+    """With an alarm, many standing orders, and a decision of many terms."""
+    window = {"by": "day", "reason": "oil", "start": NOW + 28 * HOUR, "end": NOW + 36 * HOUR}
+    asked = {"by": "ana", "due": NOW, "expires": NOW + DAY}
+    circle = {"id": "c", "label": "IC270301A", "radius_deg": 1.5, **asked}
+    terms_s = {f"a long term {number}": 123_456.4 * number for number in range(1, 8)}
+    scores = [{"region": f"R0{n}56-17", "total_s": 0, "terms_s": terms_s} for n in range(5)]
+    calibrators = {f"NGC702{number}": NOW - HOUR for number in range(7)}
+    return snapshot(
+        alarms=[{"kind": "weather.stale", "since": NOW, "message": "No wind reading"}],
+        maintenance=[
+            {"id": "weekly", "every_days": 7, **window},
+            *({"id": f"w{number}", **window} for number in range(9)),
+        ],
+        opportunities=[
+            *({"source": name, **circle} for name in ("Fresh", "Late")),
+            {"id": "s", "source": "Mrk 421", **asked, "due": NOW + 2 * HOUR},
+        ],
+        upcoming=[
+            {"region": "opportunity", "request": "Mrk 421", "start": NOW + 7200, "end": NOW + 8000},
+            {"region": "maintenance", "start": window["start"], "end": window["end"]},
+        ],
+        decision={"time": NOW, "rule": "lookahead", "region": None, "scores": scores, "vetoes": {}},
+        timers=snapshot().timers.model_copy(update={"calibrators": calibrators}),
+    )
+
+
+def southern_snapshot():
+    """Of a dish with no weather station, pointing or diode, and another azimuth range."""
+    return snapshot(
+        site={"name": "Far South", "latitude_deg": -42.8, "longitude_deg": 147.4},
+        limits={"az_min_deg": 270, "az_max_deg": 810, "el_min_deg": 10, "south_el_min_deg": 10},
+        dish={"name": "dish", "az_deg": 450, "el_deg": 45},
+        weather=None,
+        weather_limits={"station": False},
+        calibration={"pointing": False, "diode": False},
+    )
 
 
 def write_history(directory, sources=SOURCES, scans=SCANS, events=EVENTS):
@@ -142,7 +196,8 @@ class StandIn:
         if isinstance(message, Request):
             return Reply(id=message.id, accepted=True, message=f"Done: {message.order.action}")
         name = message.question.source
-        if name not in (source.name for source in SOURCES):
+        members = ("Fresh", "Late") if name == "R1" else ()
+        if not members and name not in (source.name for source in SOURCES):
             return Reply(id=message.id, accepted=False, message="No such", suggestions=("Late",))
         explanation = Explanation(
             time=NOW,
@@ -153,6 +208,7 @@ class StandIn:
             due=NOW - DAY,
             next_expected=None,
             blockers=("It is too near the Sun",),
+            members=members,
         )
         return Reply(id=message.id, accepted=True, message="", explanation=explanation)
 
