@@ -4,7 +4,8 @@ import asyncio
 import json
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import groupby
 from pathlib import Path
 
 from dispatcher.console.feed import EVENTS_KEPT, PAST_S, Feed
@@ -58,7 +59,7 @@ class History:
         regions = {entry.source.name: entry.region for entry in listed}
         past: dict[str, object] = {
             "sources": [_source(entry) for entry in listed],
-            "visits": [_visit(run, regions) for run in runs],
+            "visits": [visit for run in runs for visit in _visits(run, regions)],
             "stops": [stop._asdict() for stop in stops],
             "problem": None,
         }
@@ -68,6 +69,7 @@ class History:
 def _source(entry: Listed) -> dict[str, object]:
     return {
         "name": entry.source.name,
+        "aliases": entry.source.aliases,
         "ra_deg": round(entry.source.ra_deg, 2),
         "dec_deg": round(entry.source.dec_deg, 2),
         "cadence_s": entry.cadence_s,
@@ -75,7 +77,12 @@ def _source(entry: Listed) -> dict[str, object]:
     }
 
 
-def _visit(run: list[Scan], regions: Mapping[str, str | None]) -> dict[str, object]:
-    last = run[-1]  # the first, the pointing, may have borrowed a neighbour's source
-    region = regions.get(last.source) or last.source
-    return {"region": region, "start": run[0].start, "end": last.end}
+def _visits(run: list[Scan], regions: Mapping[str, str | None]) -> Iterator[dict[str, object]]:
+    """A pointing begins a visit. On a dish that makes none, a change of region does."""
+
+    def region(scan: Scan) -> str:
+        return regions.get(scan.source) or scan.source
+
+    is_pointed = run[0].kind == "pointing"  # perhaps on a source of the next region along
+    for part in [run] if is_pointed else [list(scans) for _, scans in groupby(run, region)]:
+        yield {"region": region(part[-1]), "start": part[0].start, "end": part[-1].end}

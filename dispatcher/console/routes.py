@@ -2,47 +2,27 @@
 
 import asyncio
 from pathlib import Path
-from typing import Annotated
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
-from pydantic import BaseModel, Field
 
 from dispatcher.bus.client import ask
+from dispatcher.console import story
 from dispatcher.console.access import refusal
 from dispatcher.console.feed import Feed
+from dispatcher.console.forms import ACTIONS, Form
 from dispatcher.console.history import History
 from dispatcher.console.metrics import FeedCollector
 from dispatcher.errors import DispatcherError, InputError
 from dispatcher.protocol import order_parsing
-from dispatcher.protocol.operator import AskWhy, Order, Query, Request, Resume
+from dispatcher.protocol.event import Event
+from dispatcher.protocol.operator import AskWhy, Query, Request
 from dispatcher.settings import Settings
 
 PAGE = Path(__file__).parent / "page"
 QUESTION_GAP_S = 0.25
 QUESTIONS_WAITING = 8
-
-
-class Form(BaseModel):
-    """The fields of the page's dialog, as they were typed."""
-
-    by: Annotated[str, Field(max_length=80)] = "console"
-    reason: str = ""
-    duration: str | None = None
-    now: bool = False
-    source: str = ""
-    ra: str | None = None
-    dec: str | None = None
-    expires: str | None = None
-    every: str | None = None
-
-    def order(self, action: str) -> Order:
-        if action == "pause":
-            return order_parsing.pause(self.now, self.reason, self.duration)
-        if action == "observe":
-            return order_parsing.observe(self.source, self.ra, self.dec, self.expires, self.every)
-        return Resume()
 
 
 class Routes:
@@ -64,7 +44,7 @@ class Routes:
             web.get("/api/live", self.live),
             web.get("/api/history", self.history),
             web.get("/api/why", self.why),
-            web.post("/api/{action:pause|resume|observe}", self.order),
+            web.post(f"/api/{{action:{'|'.join(ACTIONS)}}}", self.order),
         ]
 
     async def page(self, _: web.Request) -> web.FileResponse:
@@ -74,10 +54,11 @@ class Routes:
         snapshot = self._feed.live
         if snapshot is None:
             return web.json_response({"ok": False, "detail": self._feed.silence}, status=503)
-        is_well = snapshot.state != "fault"
+        stoppages = [alarm.message for alarm in snapshot.alarms if alarm.stops_observing]
+        is_well = snapshot.state != "fault" and not stoppages
         health = {
             "ok": is_well,
-            "detail": snapshot.detail,
+            "detail": snapshot.detail if is_well or snapshot.state == "fault" else stoppages[0],
             "state": snapshot.state,
             "alarms": [alarm.kind for alarm in snapshot.alarms],
         }
@@ -90,14 +71,15 @@ class Routes:
     async def live(self, request: web.Request) -> web.Response:
         feed = self._feed
         events, afresh = feed.events.after(request.query.get("after", ""))
+        limits = (feed.snapshot and feed.snapshot.weather_limits) or self._settings.weather
         live = {
             "snapshot": feed.snapshot and feed.snapshot.model_dump(mode="json"),
             "age_s": feed.age_s,
             "stale_after_s": feed.stale_after_s,
             "silence": feed.silence,
             "controls": self._has_controls,
-            "weather_rules": self._settings.weather.model_dump(),
-            "events": [event.model_dump(mode="json", exclude={"data"}) for event in events],
+            "weather_rules": limits.model_dump(),
+            "events": [_with_filter_keys(event) for event in events],
             "cursor": feed.events.cursor,
             "afresh": afresh,
         }
@@ -136,6 +118,14 @@ class Routes:
             return refusal(503, self._feed.silence)
         reply = await ask(self._settings.bus, message, order_parsing.patience_s(message))
         return web.json_response(text=reply.model_dump_json())
+
+
+def _with_filter_keys(event: Event) -> dict[str, object]:
+    return event.model_dump(mode="json", exclude={"data"}) | {
+        "routine": event.kind in story.ROUTINE,
+        "shown_at": story.shown_at(event),
+        "families": sorted(story.families(event)),
+    }
 
 
 @web.middleware

@@ -11,10 +11,26 @@ from playwright.async_api import async_playwright, expect
 
 from dispatcher.console.feed import Feed
 from dispatcher.units import HOUR
-from tests.support.seat import MARKUP, NOW, TOKEN, console, event, snapshot, write_history
+from tests.support.seat import (
+    MARKUP,
+    NOW,
+    TOKEN,
+    busy_snapshot,
+    console,
+    event,
+    snapshot,
+    southern_snapshot,
+    write_history,
+)
 
 CHROMIUM = shutil.which("chromium")
 CENTRE = "shape => (box => [box.x + box.width / 2, box.y + box.height / 2])(shape.getBBox())"
+CUT_OFF = """() => [...document.querySelectorAll("#decision td, #calibrators li, #timings td")]
+    .filter((cell) => cell.checkVisibility())
+    .filter((cell) => {
+        const [inner, outer] = [cell, cell.closest(".panel")].map((e) => e.getBoundingClientRect());
+        return inner.right > outer.right || inner.bottom > outer.bottom;
+    }).length + Math.max(0, document.documentElement.scrollWidth - innerWidth)"""
 PAUSE = {"id": "p", "by": "night", "reason": MARKUP, "start": NOW - HOUR, "end": None}
 
 pytestmark = [
@@ -57,18 +73,57 @@ async def test_every_panel_shows_the_state(seat):
     await expect(page.locator("#ages")).to_contain_text("(overdue) 1")
     await expect(page.locator("#timeline .weather")).to_contain_text("03-01 09:00 to 03-01 10:00")
     await expect(page.locator("#timeline .foreseen")).to_have_count(2)
-    await expect(page.locator("#decision .chosen")).to_have_text("▸ R1−50100−150")
+    await expect(page.locator("#decision")).to_contain_text("R1: 2 of its sources are 3 h overdue")
+    costs = page.locator("#decision tr > :nth-child(2)")
+    await expect(costs).to_have_text(["▸ R1", "100", "−150", "−50"])
+    await expect(page.locator("#timings .late")).to_have_text("◆ 765.0")
+    await expect(page.locator("#clocks")).to_contain_text("PSTMon 04:00")
+    await page.select_option("#zone", "local")
+    await expect(page.locator("#timeline .weather")).to_contain_text("03-01 01:00 to 03-01 02:00")
+    await expect(page.locator("#events time").first).to_have_text("03-01 03:00:00")
     dish = await page.locator("#local-sky .dish").element_handle()
     assert await dish.evaluate(CENTRE) == pytest.approx([-43.3, -25], abs=0.2)  # 60° west of north
 
-    seat.daemon.snapshot = snapshot(dish={"name": "dish", "az_deg": 90, "el_deg": 45})
-    await expect(page.locator("#vitals")).to_contain_text("90.0° / 45.0°")
+    seat.daemon.snapshot = southern_snapshot()
+    await expect(page.locator("#vitals dt")).to_have_text(["flux scan", "Dish az / el", "Overdue"])
+    await expect(page.locator("h1")).to_contain_text("Far South")
+    await expect(page.locator("#timeline .stow-limit")).to_have_count(0)
+    await expect(page.locator("#local-sky .south-limit")).to_have_attribute("d", "")
     assert await dish.evaluate(CENTRE) == pytest.approx([50, 0], abs=0.2)  # the same element
 
-    for width, height in ((360, 740), (820, 1100), (1920, 1080)):
+
+async def test_many_orders_hide_nothing_and_can_be_planned_cancelled_and_acknowledged(seat):
+    page, orders = seat.page, seat.page.locator("#standing li")
+    seat.daemon.snapshot = busy_snapshot()
+    await expect(orders).to_have_count(12)  # the circle's sources share a line
+    await expect(orders.nth(2)).to_contain_text("every Tuesday at 08:00 PST for 8.0 h")
+    await expect(page.locator("#timeline .requested")).to_contain_text("Mrk 421")
+    for width, height in ((360, 740), (820, 1100), (1200, 700), (1920, 1080)):
         await page.set_viewport_size({"width": width, "height": height})
-        await page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
-    await page.wait_for_function("() => document.documentElement.scrollHeight == 1080")
+        await page.wait_for_function(f"() => ({CUT_OFF})() == 0")
+
+    async def confirm(action):
+        await page.click("#send")
+        await expect(page.locator("#outcome")).to_have_text(f"Done: {action}")
+        await page.click("#dismiss")
+        return seat.daemon.asked[-1].order
+
+    await orders.filter(has_text="IC270301A").locator("button").click()
+    assert (await confirm("cancel")).what == "c"
+    await page.click("#alarms button")
+    assert (await confirm("acknowledge")).kind == "weather.stale"
+    await page.click("[data-order=maintenance]")
+    for name, text in {"start": "2027-03-01T04:00", "duration": "1h", "every": "7d"}.items():
+        await page.fill(f"[name=maintenance] [name={name}]", text)
+    await page.select_option("[name=zone]", "America/Los_Angeles")
+    window = await confirm("maintenance")
+    assert (window.start, window.end, window.every_days) == (NOW, NOW + HOUR, 7)
+
+    await page.fill("#why input", "R1")
+    await page.keyboard.press("Enter")
+    await page.click("#answer [data-why=Late]")
+    await page.click("#answer [data-order=reject]")
+    assert (await confirm("reject")).source == "Late"
 
 
 async def test_names_and_reasons_stay_text_everywhere(seat):
@@ -89,7 +144,7 @@ async def test_it_goes_stale_when_the_dispatcher_or_the_console_falls_silent(sea
     seat.daemon.snapshot = None
     await expect(page.locator("#state")).to_have_text("No live data")
     await expect(page.locator("#detail")).to_contain_text("The dispatcher is silent")
-    await expect(page.locator("#pause")).to_be_disabled()
+    await expect(page.locator("[data-order=pause]")).to_be_disabled()
     await expect(page.locator("#vitals")).to_have_css("opacity", "0.4")
     seat.daemon.snapshot = snapshot(state="weather")
     await expect(page.locator("#state")).to_have_text("Weather stop")
@@ -97,18 +152,21 @@ async def test_it_goes_stale_when_the_dispatcher_or_the_console_falls_silent(sea
     await expect(page.locator("#detail")).to_contain_text("cannot reach the console")
 
 
-async def test_the_log_grows_and_is_filtered(seat):
-    page, rows = seat.page, seat.page.locator("#events li")
-    await expect(rows).to_have_count(5)
+async def test_the_log_tells_the_story_grows_and_its_filters_add_up(seat):
+    page, kinds = seat.page, seat.page.locator("#events code")
+    await expect(kinds).to_have_count(4)
+    await page.check("[name=routine]")
+    await expect(kinds).to_have_count(5)
     seat.daemon.link.send(event(NOW, "pause.begin", "Paused just now"))
-    await expect(rows.first).to_contain_text("Paused just now")
+    await expect(kinds.first).to_have_text("pause.begin")
+    await page.click("#kinds summary")
+    for family in ("weather", "region"):
+        await page.check(f"#kinds [value={family}]")
+    await expect(kinds).to_have_text(["weather.resume", "weather.stop", "region.start"])
     await page.select_option("[name=level]", "warning")
-    await expect(rows).to_have_count(2)
-    await page.select_option("[name=level]", "info")
-    await page.select_option("[name=kind]", "weather")
+    await expect(kinds).to_have_text(["weather.resume", "weather.stop"])
     await page.fill("[name=words]", "CALM again")
-    await expect(rows).to_have_count(1)
-    await expect(rows).to_contain_text("weather.resume")
+    await expect(kinds).to_have_text(["weather.resume"])
 
 
 async def test_asking_why_and_giving_orders_need_only_the_keyboard(seat):
@@ -116,14 +174,14 @@ async def test_asking_why_and_giving_orders_need_only_the_keyboard(seat):
     assert page.url == seat.origin  # the token has left the address bar
     await keys.press("/")
     await keys.type("Lat\n")
-    await page.locator("#answer button").press("Enter")
+    await page.locator("#answer [data-why]").press("Enter")
     await expect(page.locator("#answer")).to_contain_text("It is too near the Sun")
 
-    await page.locator("#observe").press("Enter")
+    await page.locator("#answer [data-order=observe]").press("Enter")
     await keys.press("Enter")
     await expect(page.locator("#outcome")).to_have_text("Done: observe")
     await keys.press("Escape")
-    await page.locator("#pause").press("Enter")
+    await page.locator("[data-order=pause]").press("Enter")
     await keys.type("ice")
     await keys.press("Tab")
     await keys.type("6h\n")
@@ -134,7 +192,7 @@ async def test_asking_why_and_giving_orders_need_only_the_keyboard(seat):
     assert (pause.reason, pause.for_days, pause.now) == ("ice", 0.25, False)
 
     seat.daemon.snapshot = snapshot(state="paused", pause=PAUSE)
-    await page.click("#resume")
+    await page.click("[data-order=resume]")
     await page.fill("[name=token]", "wrong")
     await keys.press("Enter")
     await expect(page.locator("#outcome")).to_contain_text("not this console's token")

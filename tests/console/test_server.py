@@ -15,6 +15,8 @@ from dispatcher.console.access import read_token
 from dispatcher.console.feed import Feed
 from dispatcher.console.server import application, serving
 from dispatcher.errors import DispatcherError, InputError
+from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.scan import Scan
 from dispatcher.readers.settings_file import load_settings
 from dispatcher.settings.service import ConsoleSettings
 from dispatcher.units import HOUR
@@ -61,6 +63,26 @@ async def test_an_order_is_parsed_signed_and_answered(tmp_path):
     assert (order.ra_deg, order.dec_deg, order.cadence_days) == (187.5, -0.5, 0.5)
 
 
+async def test_each_form_becomes_its_order_with_times_in_the_zone_that_it_names(tmp_path):
+    span = {"start": "2027-03-01T04:00", "until": "2027-03-01T05:00", "zone": "America/Los_Angeles"}
+    forms = [
+        ("observe", {"source": "A", **span}, {"start": NOW, "until": NOW + HOUR}),
+        ("observe", {"source": "A", "ra": "1h", "dec": "2", "radius": "1.5"}, {"radius_deg": 1.5}),
+        ("observe", {"source": "A", "now": "on"}, {"now": True}),
+        ("maintenance", {"every": "7d", **span}, {"start": NOW, "every_days": 7}),
+        ("reject", {"source": "A", "at": "2027-03-01T12:00"}, {"source": "A", "at": NOW}),
+        ("reject", span, {"source": None, "start": NOW, "until": NOW + HOUR}),
+        ("cancel", {"what": "w1"}, {"what": "w1"}),
+        ("acknowledge", {"kind": "bus.down"}, {"kind": "bus.down"}),
+    ]
+    async with connected(tmp_path) as (web, daemon):
+        for action, form, fields in forms:
+            await web.post(f"/api/{action}", json=form | {"by": "ana"}, headers=SIGNED)
+            request = daemon.asked.pop()
+            assert request.by == "ana@127.0.0.1 (web)"
+            assert request.order.model_dump().items() >= (fields | {"action": action}).items()
+
+
 async def test_no_refused_order_reaches_the_dispatcher(tmp_path):
     refused = [
         (401, {}, "{}"),
@@ -72,6 +94,8 @@ async def test_no_refused_order_reaches_the_dispatcher(tmp_path):
         (400, SIGNED, "{"),
         (400, SIGNED, '{"duration": "soon"}'),
         (400, SIGNED, f'{{"reason": "{"x" * 1001}"}}'),
+        (400, SIGNED, '{"until": "2027-02-30T08:00"}'),
+        (400, SIGNED, '{"until": "2027-03-01T08:00", "zone": "../../Mars"}'),
         (413, SIGNED, " " * 100_000),
     ]
     async with connected(tmp_path) as (web, daemon):
@@ -125,7 +149,7 @@ async def test_the_page_may_load_nothing_from_outside_and_cannot_be_framed(offli
     assert "frame-ancestors 'none'" in policy
 
 
-async def test_health_needs_a_fresh_snapshot_and_no_fault(offline):
+async def test_health_needs_a_fresh_snapshot_and_no_alarm_that_stops_observing(offline):
     web, feed, now = offline
     assert (await web.get("/healthz")).status == 503
     feed.hear(snapshot(state="weather"))
@@ -133,6 +157,12 @@ async def test_health_needs_a_fresh_snapshot_and_no_fault(offline):
     feed.hear(snapshot(state="fault", alarms=[ALARM]))
     response = await web.get("/healthz")
     assert (response.status, (await response.json())["alarms"]) == (503, ["store.failed"])
+    for kind in (kind for kind in Kind if kind.level == "alarm"):
+        alarm = ALARM | {"kind": kind.label, "acknowledged_by": "ana"}
+        feed.hear(snapshot(state="weather", alarms=[alarm]))
+        response = await web.get("/healthz")
+        assert response.status == (503 if kind.stops_observing else 200)
+        assert ((await response.json())["detail"] == ALARM["message"]) == kind.stops_observing
     feed.hear(snapshot())
     now[0] += 4
     assert (await web.get("/healthz")).status == 503
@@ -164,6 +194,23 @@ async def test_the_alert_rules_and_the_manual_name_only_real_metrics(offline):
         set(re.findall(r"dispatcher_\w+", (root / "docs/reference/console.md").read_text()))
         == served
     )
+
+
+async def test_the_weather_limits_are_the_daemons_and_not_the_consoles(offline):
+    web, feed, _ = offline
+    feed.hear(snapshot(weather_limits={"stow_wind_mps": 6, "calm_wind_mps": 5}))
+    assert (await (await web.get("/api/live")).json())["weather_rules"]["stow_wind_mps"] == 6
+
+
+async def test_without_pointings_a_change_of_region_begins_a_visit(offline, tmp_path):
+    web, feed, _ = offline
+    names = enumerate(["Fresh", "Late", "Unlisted"])
+    write_history(
+        tmp_path, scans=[Scan(NOW + n, NOW + n + 1, "flux", s, 0, "ok") for n, s in names]
+    )
+    feed.hear(snapshot())
+    visits = (await (await web.get("/api/history")).json())["visits"]
+    assert [(v["region"], v["end"] - v["start"]) for v in visits] == [("R1", 2), ("Unlisted", 1)]
 
 
 async def test_the_history_gives_ages_visits_and_stops(offline, tmp_path):

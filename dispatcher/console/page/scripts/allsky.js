@@ -10,29 +10,31 @@ const PICK_PX = 14;
 const map = byId("all-sky");
 let drawn = { sources: [] };
 
-/** A projection that fills the map, down to the southernmost declination that it must show. */
-function fitted(southDeg) {
+/** A projection that fills the map, between the declinations that it must show. */
+function fitted(south, north) {
   const unit = ([ra, dec]) => {
     const half = (180 - ra) / 2;
     const depth = Math.sqrt(1 + cos(dec) * cos(half));
     return [(2 * cos(dec) * sin(half)) / depth, -sin(dec) / depth];
   };
   const { width, height } = map.getBoundingClientRect();
-  const tall = 1 + unit([0, southDeg])[1];
+  const highest = Math.min(unit([0, north])[1], unit([180, north])[1]);
+  const tall = Math.max(unit([0, south])[1], unit([180, south])[1]) - highest;
   const scale = Math.min((width - 4.4 * remPx()) / 4, (height - 0.8 * remPx()) / tall);
   const top = (height - scale * tall) / 2;
   return (position) => {
     const [x, y] = unit(position);
-    return [width / 2 + scale * x, top + scale * (y + 1)];
+    return [width / 2 + scale * x, top + scale * (y - highest)];
   };
 }
 
-function graticule(project, south) {
-  const meridian = (ra) => steps(south, 90, 40).map((dec) => [ra, dec]);
+function graticule(project, south, north) {
+  const meridian = (ra) => steps(south, north, 40).map((dec) => [ra, dec]);
   const parallel = (dec) => steps(0, 360, 60).map((ra) => [ra, dec]);
-  const decs = [-60, -30, 0, 30, 60].filter((dec) => dec > south);
+  const decs = [-60, -30, 0, 30, 60].filter((dec) => south < dec && dec < north);
   const line = (positions) => polyline(positions.map(project));
-  const edge = [...meridian(0).reverse(), ...parallel(south), ...meridian(360)];
+  const edge = [...meridian(0).reverse(), ...parallel(south), ...meridian(360), ...parallel(north).reverse()];
+  const hoursAt = south > -65 ? south : north < 65 ? north : 0; // where the meridians are apart
   const beside = ([x, y], dx, dy) => [x + dx * remPx(), y + dy * remPx()];
   return [
     svg("path", { class: "ground", d: line(edge) }),
@@ -41,7 +43,7 @@ function graticule(project, south) {
       d: [...steps(60, 300, 4).map(meridian), ...decs.map(parallel)].map(line).join(""),
     }),
     decs.map((dec) => label(beside(project([360, dec]), -0.4, -dec / 100), degrees(dec), "end")),
-    steps(60, 300, 4).map((ra) => label(beside(project([ra, south]), 0, 0.8), `${ra / 15}h`)),
+    steps(60, 300, 4).map((ra) => label(beside(project([ra, hoursAt]), 0, hoursAt > 0 ? -0.8 : 0.8), `${ra / 15}h`, "halo")),
   ];
 }
 
@@ -78,15 +80,16 @@ const legendEntry = ([age, { length }]) =>
 
 export function showAllSky(snapshot, groups, { sources, problem }, pickedName) {
   const south = sources.reduce((least, { dec_deg }) => Math.min(least, dec_deg), -30);
-  const edge = Math.max(-90, south - 4);
-  const project = fitted(edge);
+  const north = sources.reduce((most, { dec_deg }) => Math.max(most, dec_deg), 30);
+  const edges = [south < -55 ? -90 : south - 4, north > 55 ? 90 : north + 4];
+  const project = fitted(...edges);
   const place = (source) => project([source.ra_deg, source.dec_deg]);
   const width = project([0, 0])[0] - project([360, 0])[0];
   const radius = Math.max(0.9, width / (8 * Math.sqrt(Math.max(sources.length, 700))));
   const picked = sources.filter(({ name }) => name === pickedName).map(place);
   show(
     map,
-    graticule(project, edge),
+    graticule(project, ...edges),
     Object.entries(groups).map(([age, members]) => ageMarks(age, members.map(place), radius)),
     landmarks(snapshot, project),
     svg("path", { class: "picked", d: marks(picked, disc(0.6 * remPx())) }),

@@ -1,9 +1,9 @@
-// The state in one word, the alarms, and the clocks.
+// The state in one word, and the alarms.
 
+import { orderButton } from "./controls.js";
 import { byId, html, show } from "./dom.js";
-import { dayTime, fullTime, number, seconds, siderealTime, span } from "./format.js";
+import { dayTime, seconds, span } from "./format.js";
 
-const ALARMS_SHOWN = 3;
 const RING = "M12 2a10 10 0 1 0 .01 0z";
 const STATES = {
   starting: ["Starting", `${RING}M8 12h.01M12 12h.01M16 12h.01`],
@@ -25,36 +25,23 @@ function showState(state, detail, alarms) {
   byId("glyph").firstElementChild.setAttribute("d", glyph);
   show(byId("state"), word);
   show(byId("detail"), detail);
-  const more = alarms.length - ALARMS_SHOWN;
-  show(
-    byId("alarms"),
-    alarms.slice(0, ALARMS_SHOWN).map(alarmLine),
-    more > 0 && html("li", {}, `▲ and ${more} more, which the event log and “dispatcher status” list`),
-  );
+  show(byId("alarms"), alarms.toSorted((a, b) => isSeen(a) - isSeen(b)).map(alarmLine));
 }
 
-const alarmLine = ({ kind, since, message }) =>
-  html(
+const isSeen = (alarm) => Boolean(alarm.acknowledged_by);
+
+function alarmLine({ kind, since, message, acknowledged_by: by }) {
+  return html(
     "li",
-    {},
+    by ? { class: "acknowledged" } : {},
     html("b", {}, "▲ ALARM"),
     html("span", {}, message.replace(/\n.*/s, " …")),
-    html("small", {}, `${kind} · since ${dayTime(seconds(since))}`),
+    html("small", {}, `${kind} · since ${dayTime(seconds(since))}`, by && ` · acknowledged by ${by}`),
+    !by && orderButton("acknowledge", "Acknowledge…", { kind, about: message }),
   );
+}
 
 export const showLive = ({ state, detail, alarms }) => showState(state, detail, alarms);
-
-export function showHeader(snapshot, hasControls) {
-  const { simulator_speed: speed, lst_deg: lst } = snapshot;
-  show(byId("utc"), fullTime(seconds(snapshot.time)));
-  show(byId("lst"), lst === null ? "–" : siderealTime(lst));
-  const tags = [
-    speed && `Simulated dish, ×${number(speed)}`,
-    snapshot.synthetic && "Synthetic sky",
-    !hasControls && "View only",
-  ];
-  show(byId("tags"), tags.map((tag) => tag && html("span", {}, tag)));
-}
 
 export function showStale(cause, snapshot, ageS) {
   const last = snapshot && (STATES[snapshot.state]?.[0] ?? snapshot.state).toLowerCase();

@@ -1,19 +1,18 @@
-// Pause, resume and observe. Each is confirmed in one dialog, which then shows the reply.
+// Orders. Each is confirmed in one dialog, which then shows the reply.
+//
+// A button names its order in `data-order`. The dialog has a fieldset of that name, and the
+// button's other data fill the fields of the same names.
 
 import { post } from "./api.js";
-import { byId, show } from "./dom.js";
-import { picked } from "./why.js";
+import { byId, html, show } from "./dom.js";
+import { zones } from "./format.js";
 
-const TITLES = {
-  pause: ["Pause observing", "Pause"],
-  resume: ["Resume observing", "Resume"],
-  observe: ["Observe a target of opportunity", "Observe"],
-};
 const NO_ANSWER = "The console did not answer. Look at the event log before you try again.";
 
 const dialog = byId("dialog");
 const form = byId("order");
 let action = null;
+let obstacle = "The page is connecting.";
 
 /** A token may come in the address's fragment, which browsers send to no server. */
 function adoptToken() {
@@ -28,17 +27,21 @@ function report(message, refused = false) {
   byId("outcome").classList.toggle("refused", refused);
 }
 
-function open(wanted) {
-  action = wanted;
+function open({ order, ...given }) {
+  action = order;
   form.reset();
-  for (const name of Object.keys(TITLES)) {
-    form.elements[name].hidden = form.elements[name].disabled = name !== action;
+  for (const each of form.querySelectorAll("fieldset[data-verb]")) {
+    each.hidden = each.disabled = each.name !== action;
   }
-  form.elements.source.value = picked ?? "";
+  const fieldset = form.elements[action];
+  for (const [name, value] of Object.entries(given)) fieldset.elements[name].value = value;
+  const offered = new Set([zones.shown, zones.site, "UTC"]);
+  form.elements.zone.replaceChildren(...[...offered].map((zone) => new Option(zone)));
+  byId("typed-zone").hidden = !fieldset.querySelector("[type=datetime-local]");
   form.elements.by.value = localStorage.getItem("by") ?? "";
   form.elements.token.value = sessionStorage.getItem("token") ?? "";
-  show(byId("dialog-title"), TITLES[action][0]);
-  show(byId("send"), TITLES[action][1]);
+  show(byId("dialog-title"), fieldset.dataset.title);
+  show(byId("send"), fieldset.dataset.verb);
   byId("send").disabled = false;
   report("");
   dialog.showModal();
@@ -59,18 +62,25 @@ async function send() {
   localStorage.setItem("by", fields.by);
 }
 
+export function orderButton(order, text, fields) {
+  const data = Object.entries({ order, ...fields }).map(([name, value]) => [`data-${name}`, value]);
+  const state = obstacle ? { disabled: "", title: obstacle } : { title: "" };
+  return html("button", { class: "small", ...state, ...Object.fromEntries(data) }, text);
+}
+
 /** `refusal` says why no order can be given now, if that is so. */
 export function enableControls(snapshot, refusal) {
   const isHeld = Boolean(snapshot?.pause) || snapshot?.state === "maintenance";
-  for (const name of Object.keys(TITLES)) {
-    byId(name).disabled = Boolean(refusal) || (name === "resume" && !isHeld);
-    byId(name).title = refusal ?? "";
+  obstacle = refusal;
+  for (const button of document.querySelectorAll("[data-order]")) {
+    button.disabled = Boolean(refusal) || (button.dataset.order === "resume" && !isHeld);
+    button.title = refusal ?? "";
   }
 }
 
 adoptToken();
 window.addEventListener("hashchange", adoptToken);
-for (const name of Object.keys(TITLES)) byId(name).addEventListener("click", () => open(name));
+document.addEventListener("click", ({ target }) => target.dataset.order && open(target.dataset));
 byId("dismiss").addEventListener("click", () => dialog.close());
 form.addEventListener("submit", (event) => {
   event.preventDefault();

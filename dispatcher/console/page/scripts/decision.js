@@ -1,25 +1,19 @@
-// The last choice of region: each candidate's cost, term by term.
+// The last choice of region: its reason, and each candidate's cost, term by term.
 
-import { byId, html, show } from "./dom.js";
+import { byId, html, show, table } from "./dom.js";
 import { hourMinute, number, seconds } from "./format.js";
 
+/** A column for each region, so that a narrow panel loses the last runners-up, and never a term. */
 function scoreTable({ scores, region: chosen }) {
   const named = new Set(scores.flatMap(({ terms_s }) => Object.keys(terms_s)));
-  const terms = [...named].filter((term) => scores.some(({ terms_s }) => terms_s[term]));
-  const row = ({ region, terms_s, total_s }) =>
-    html(
-      "tr",
-      region === chosen ? { class: "chosen" } : {},
-      html("th", { scope: "row" }, region === chosen ? `▸ ${region}` : region),
-      [total_s, ...terms.map((term) => terms_s[term] ?? 0)].map((s) => html("td", {}, number(s))),
-    );
-  const headings = ["region", "total", ...terms].map((name) => name.replaceAll("_", " "));
-  return html(
-    "table",
-    {},
-    html("thead", {}, html("tr", {}, headings.map((name) => html("th", { scope: "col" }, name)))),
-    html("tbody", {}, scores.map(row)),
-  );
+  const cost = (score, term) => Math.round(score.terms_s[term] ?? 0);
+  const terms = [...named].filter((term) => scores.some((score) => cost(score, term)));
+  const total = (score) => terms.reduce((sum, term) => sum + cost(score, term), 0);
+  return table([
+    ["cost in seconds", ...scores.map(({ region }) => (region === chosen ? `▸ ${region}` : region))],
+    ...terms.map((term) => [term.replaceAll("_", " "), ...scores.map((score) => number(cost(score, term)))]),
+    ["total", ...scores.map((score) => number(total(score)))],
+  ]);
 }
 
 function vetoNote({ vetoes }) {
@@ -29,11 +23,13 @@ function vetoNote({ vetoes }) {
 }
 
 export function showDecision({ decision }) {
-  const heading = decision && `${decision.rule} at ${hourMinute(seconds(decision.time))}`;
-  show(byId("rule"), heading && `${heading} · cost in seconds`);
+  show(byId("rule"), decision && `${decision.rule} at ${hourMinute(seconds(decision.time))}`);
+  byId("decision").classList.toggle("chosen", Boolean(decision?.region));
   if (!decision) return show(byId("decision"), html("p", { class: "aside" }, "None yet."));
   show(
     byId("decision"),
+    decision.reason && html("p", {}, decision.region && html("b", {}, `${decision.region}: `), decision.reason),
+    decision.runner_up && html("p", { class: "aside" }, decision.runner_up),
     decision.scores.length ? scoreTable(decision) : html("p", {}, "No region was scored."),
     vetoNote(decision),
   );

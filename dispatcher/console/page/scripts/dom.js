@@ -35,6 +35,18 @@ function match(node, draft) {
   matchChildren(node, draft);
 }
 
+/** Rows of cells, of which the first row and the first of each row are headings. */
+export function table([headings, ...rows]) {
+  const row = ([name, ...cells]) =>
+    html("tr", {}, html("th", { scope: "row" }, name), cells.map((cell) => html("td", {}, cell)));
+  return html(
+    "table",
+    {},
+    html("thead", {}, html("tr", {}, headings.map((name) => html("th", { scope: "col" }, name)))),
+    html("tbody", {}, rows.map(row)),
+  );
+}
+
 export const remPx = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 
 /** Path data for a line through [x, y] points. */

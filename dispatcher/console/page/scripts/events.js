@@ -1,7 +1,7 @@
 // The latest events, newest first. They are filtered here, so that filtering costs nothing there.
 
 import { byId, html } from "./dom.js";
-import { logTime, seconds } from "./format.js";
+import { logTime, seconds, zones } from "./format.js";
 
 const KEPT = 2000;
 const SHOWN = 200;
@@ -12,18 +12,22 @@ const squashed = (text) => text.toLowerCase().replace(/\s/g, "");
 
 const filters = byId("filters");
 const list = byId("events");
-const rows = new WeakMap();
+const kindMenu = byId("kinds");
+let rows = new WeakMap();
+let rowsZone = zones.shown;
 let events = [];
 
-function matches({ level, kind, source, message }) {
-  const wanted = filters.elements;
-  const family = kind.split(".")[0];
-  const isRoutine = family === "scan" && level === "info";
-  return (
-    rank(level) >= rank(wanted.level.value) &&
-    (wanted.kind.value === "-scan" ? !isRoutine : ["", family].includes(wanted.kind.value)) &&
-    squashed(`${kind}|${source ?? ""}|${message}`).includes(squashed(wanted.words.value))
-  );
+const chosenKinds = () => new FormData(filters).getAll("kind");
+
+/** Every filter must pass. To name a kind or a word is to ask for its routine events too. */
+function filter() {
+  const { level, words, routine } = filters.elements;
+  const [kinds, text] = [chosenKinds(), squashed(words.value)];
+  return (event) =>
+    rank(event.shown_at) >= rank(level.value) &&
+    (!kinds.length || event.families.some((family) => kinds.includes(family))) &&
+    (!event.routine || routine.checked || kinds.length || text) &&
+    squashed(`${event.kind}|${event.source ?? ""}|${event.message}`).includes(text);
 }
 
 function row(event) {
@@ -41,7 +45,8 @@ function row(event) {
 
 /** Rows that stay are left in place, so that a reader keeps their position and selection. */
 function draw() {
-  const wanted = events.filter(matches).slice(-SHOWN).reverse().map(row);
+  kindMenu.firstElementChild.textContent = chosenKinds().join(", ") || "All kinds";
+  const wanted = events.filter(filter()).slice(-SHOWN).reverse().map(row);
   if (!wanted.length) return list.replaceChildren(NO_MATCH);
   const keep = new Set(wanted);
   [...list.children].filter((item) => !keep.has(item)).forEach((item) => item.remove());
@@ -49,12 +54,19 @@ function draw() {
 }
 
 function offerKinds(arrivals) {
-  const menu = filters.elements.kind;
-  for (const family of new Set(arrivals.map(({ kind }) => kind.split(".")[0]))) {
-    const options = [...menu.options].slice(2);
-    if (options.some(({ value }) => value === family)) continue;
-    menu.add(new Option(family, family), options.find(({ value }) => value > family));
+  const menu = kindMenu.lastElementChild;
+  for (const value of new Set(arrivals.flatMap(({ families }) => families))) {
+    const next = [...menu.children].find(({ control }) => control.value >= value);
+    if (next?.control.value === value) continue;
+    const box = html("input", { type: "checkbox", name: "kind", value });
+    menu.insertBefore(html("label", { class: "check" }, box, value), next ?? null);
   }
+}
+
+export function followZone() {
+  if (rowsZone === zones.shown) return;
+  [rows, rowsZone] = [new WeakMap(), zones.shown];
+  draw();
 }
 
 export function addEvents(arrivals, startAfresh) {
@@ -66,5 +78,6 @@ export function addEvents(arrivals, startAfresh) {
   draw();
 }
 
+document.addEventListener("click", ({ target }) => (kindMenu.open &&= kindMenu.contains(target)));
 filters.addEventListener("input", draw);
 filters.addEventListener("submit", (event) => event.preventDefault());

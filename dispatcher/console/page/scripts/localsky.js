@@ -22,15 +22,22 @@ function maskDeg(horizon, az) {
   return az1 === az0 ? el0 : el0 + ((el1 - el0) * (az - az0)) / (az1 - az0);
 }
 
-function frame({ el_min_deg, el_max_deg, south_el_min_deg, horizon_deg }) {
-  const floor = (least) => (az) => Math.max(least, maskDeg(horizon_deg, az));
+/** The lower limit of far southern sources, along the azimuths where there are any. */
+function southLimit({ el_min_deg, south_el_min_deg, south_dec_deg, horizon_deg }, site) {
+  if (south_el_min_deg >= el_min_deg) return [];
+  return AZIMUTHS.map((az) => [az, Math.max(south_el_min_deg, maskDeg(horizon_deg, az))])
+    .filter((position) => swapFrame(position, site.latitude_deg)[1] < south_dec_deg)
+    .map(project);
+}
+
+function frame(limits, site) {
+  const floor = (az) => Math.max(limits.el_min_deg, maskDeg(limits.horizon_deg, az));
   const spokes = steps(0, 330, 11).map((az) => polyline([polar(az, 0), polar(az, HORIZON)]));
-  const south = steps(140, 220, 40).map((az) => project([az, floor(south_el_min_deg)(az)]));
   return [
     svg("circle", { class: "ground", r: HORIZON }),
-    svg("path", { class: "reach", d: ring(floor(el_min_deg)) + ring(() => el_max_deg) }),
+    svg("path", { class: "reach", d: ring(floor) + ring(() => limits.el_max_deg) }),
     svg("path", { class: "grid", d: spokes.join("") }),
-    svg("path", { class: "south-limit", d: polyline(south) }),
+    svg("path", { class: "south-limit", d: polyline(southLimit(limits, site)) }),
     [..."NESW"].map((point, i) => label(polar(90 * i, 121), point, "strong")),
   ];
 }
@@ -43,8 +50,6 @@ function cable({ az_min_deg: least, az_max_deg: most }, dish) {
     svg("path", { class: "cable", d: upTo(most) }),
     dish && svg("path", { class: "cable wound", d: upTo(dish.az_deg) }),
     dish && svg("path", { class: "cable-end", d: marks([at(dish.az_deg)], disc(3.4)) }),
-    label(polar(least - 9, 122), degrees(least)),
-    label(polar(most + 4, 121), degrees(most)),
   ];
 }
 
@@ -81,7 +86,7 @@ export function showLocalSky(snapshot, groups) {
   const stops = tour.map(place);
   show(
     byId("local-sky"),
-    frame(limits),
+    frame(limits, snapshot.site),
     backdrop(groups, snapshot),
     [limits.el_min_deg, limits.el_max_deg].map((el) => label(project([45, el]), degrees(el), "halo")),
     body(snapshot.sun, "Sun", keepOut.sun),
@@ -95,4 +100,4 @@ export function showLocalSky(snapshot, groups) {
 }
 
 const wrapNote = ({ az_min_deg, az_max_deg }, az) =>
-  `To the wrap limits: ↺ ${degrees(az - az_min_deg)} · ↻ ${degrees(az_max_deg - az)}`;
+  `Can turn: ↺ ${degrees(az - az_min_deg)} · ↻ ${degrees(az_max_deg - az)}`;

@@ -3,15 +3,18 @@
 import { byAge } from "./ages.js";
 import { onPick, showAllSky } from "./allsky.js";
 import { get, repeat } from "./api.js";
-import { showHeader, showLive, showStale } from "./banner.js";
+import { showLive, showStale } from "./banner.js";
+import { showCalibrators } from "./calibrators.js";
 import { enableControls } from "./controls.js";
 import { showDecision } from "./decision.js";
-import { addEvents } from "./events.js";
+import { addEvents, followZone } from "./events.js";
 import { seconds } from "./format.js";
+import { onZoneChange, showHeader } from "./header.js";
 import { showLocalSky } from "./localsky.js";
 import { showStanding } from "./standing.js";
 import "./theme.js";
 import { showTimeline } from "./timeline.js";
+import { showTimings } from "./timings.js";
 import { showVitals } from "./vitals.js";
 import { askWhy, offerNames, picked } from "./why.js";
 
@@ -43,11 +46,14 @@ function draw() {
   if (!snapshot) return;
   const groups = byAge(past.sources, seconds(snapshot.time), snapshot.disabled);
   showHeader(snapshot, live.controls);
+  followZone();
   showVitals(snapshot, live.weather_rules);
   showLocalSky(snapshot, groups);
   showAllSky(snapshot, groups, past, picked);
   showTimeline(snapshot, past, live.weather_rules);
-  showStanding(snapshot, past.sources);
+  showCalibrators(snapshot, past.sources);
+  showStanding(snapshot);
+  showTimings(snapshot);
   showDecision(snapshot);
 }
 
@@ -69,6 +75,7 @@ async function fetchPast() {
 const isRealTime = () => live?.snapshot && !live.snapshot.simulator_speed;
 
 onPick(askWhy);
+onZoneChange(draw);
 window.addEventListener("resize", draw);
 setInterval(judge, 250);
 repeat(fetchLive, () => LIVE_EVERY_MS);

@@ -1,44 +1,61 @@
-// What stands from hour to hour: operators' requests, and the flux calibrators' ages.
+// The orders that stand: a pause, maintenance windows, requests and disabled sources.
 
-import { byId, html, show, svg } from "./dom.js";
-import { DAY, dayTime, relative, seconds } from "./format.js";
+import { orderButton } from "./controls.js";
+import { byId, html, show } from "./dom.js";
+import { DAY, dayTime, degrees, hourMinute, seconds, span, weekday, zoneName, zones } from "./format.js";
 
 const when = (iso) => dayTime(seconds(iso));
 
-const request = (what, rest, by) =>
-  html("li", {}, html("b", {}, what), ` ${rest} `, by && html("span", { class: "aside" }, by));
-
-function requests({ pause, maintenance, opportunities, disabled }) {
-  const why = ({ reason }) => (reason ? `: ${reason}` : "");
-  const more = disabled.length > 8 ? ` and ${disabled.length - 8} more` : "";
-  return [
-    pause && request("Paused", `until ${pause.end ? when(pause.end) : "resumed"}${why(pause)}`, pause.by),
-    ...maintenance.map((w) => request("Maintenance", `${when(w.start)} to ${when(w.end)}${why(w)}`, w.by)),
-    ...opportunities.map((o) => request("Observe", `${o.source}, until ${when(o.expires)}`, o.by)),
-    disabled.length && request("Disabled", disabled.slice(0, 8).join(", ") + more),
-  ].filter(Boolean);
+/** An order with an id can be cancelled. */
+function line(what, text, { id, by, reason } = {}) {
+  const note = [reason, by].filter(Boolean).join(" · ");
+  return html(
+    "li",
+    {},
+    html("p", {}, html("b", {}, what), ` ${text}`, html("span", { class: "aside" }, note)),
+    id && orderButton("cancel", "Cancel…", { what: id, about: `${what} ${text}` }),
+  );
 }
 
-function gauge(name, measured, cadenceS, now) {
-  const share = measured ? (now - seconds(measured)) / cadenceS : 0;
-  const level = svg("rect", { width: `${Math.round(100 * Math.min(share, 1))}%`, height: "100%" });
-  const age = measured ? relative(seconds(measured), now) : "not yet";
-  return [
-    html("span", {}, name),
-    svg("svg", { class: share > 1 ? "bar late" : "bar" }, level),
-    html("span", { class: share > 1 ? "late" : "aside" }, share > 1 ? `◆ ${age}` : age),
+/** One that repeats keeps the site's clock time, and so is given in that. */
+function maintenance(window) {
+  const [start, days, zone] = [seconds(window.start), window.every_days, zones.site];
+  const length = span(seconds(window.end) - start);
+  if (!days) return line("Maintenance", `${when(window.start)} for ${length}`, window);
+  const often = days === 7 ? weekday(start, zone) : span(days * DAY);
+  const time = `${hourMinute(start, zone)} ${zoneName(start, zone)}`;
+  const date = dayTime(start, zone).slice(0, 5);
+  return line("Maintenance", `every ${often} at ${time} for ${length}, from ${date}`, window);
+}
+
+/** A request for a circle has an entry for each source that is still to be measured. */
+function request(entries, now) {
+  const [asked] = entries;
+  const terms = [
+    asked.label ?? asked.source,
+    asked.radius_deg && `${entries.length} to go within ${degrees(asked.radius_deg, 1)}`,
+    asked.urgent && "at once",
+    asked.every_days && `every ${span(asked.every_days * DAY)}`,
+    seconds(asked.due) > now && `from ${when(asked.due)}`,
+    `until ${when(asked.expires)}`,
   ];
+  return line("Observe", terms.filter(Boolean).join(", "), asked);
 }
 
-export function showStanding(snapshot, sources) {
-  const asked = requests(snapshot);
-  const cadenceS = (name) => sources.find((source) => source.name === name)?.cadence_s ?? DAY;
-  const gauges = Object.entries(snapshot.timers?.calibrators ?? {}).map(([name, measured]) =>
-    gauge(name, measured, cadenceS(name), seconds(snapshot.time)),
-  );
-  show(
-    byId("standing"),
-    asked.length && [html("h3", {}, "Requests"), html("ul", { class: "requests" }, asked)],
-    gauges.length && [html("h3", {}, "Flux calibrators"), html("div", { class: "gauges" }, gauges)],
-  );
+export function showStanding(snapshot) {
+  const { pause, opportunities, disabled } = snapshot;
+  const now = seconds(snapshot.time);
+  const byDue = opportunities.toSorted((a, b) => seconds(a.due) - seconds(b.due));
+  const requests = [...Map.groupBy(byDue, ({ id }) => id).values()];
+  const timed = [
+    ...snapshot.maintenance.map((window) => [seconds(window.start), maintenance(window)]),
+    ...requests.map((entries) => [seconds(entries[0].due), request(entries, now)]),
+  ];
+  const lines = [
+    pause && line("Paused", `until ${pause.end ? when(pause.end) : "resumed"}`, { ...pause, id: null }),
+    ...timed.sort(([a], [b]) => a - b).map(([, item]) => item),
+    disabled.length && line("Disabled", disabled.join(", ")),
+  ].filter(Boolean);
+  show(byId("orders-title"), "Standing orders", lines.length && ` (${lines.length})`);
+  show(byId("standing"), lines.length ? lines : html("li", { class: "aside" }, "None."));
 }

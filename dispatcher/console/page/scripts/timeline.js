@@ -1,7 +1,7 @@
 // Visits and stops above, the wind below, and the present moment in the middle.
 
 import { byId, label, polyline, remPx, show, svg } from "./dom.js";
-import { HOUR, dayTime, hourMinute, seconds } from "./format.js";
+import { HOUR, dayTime, hourMinute, seconds, zoneName, zoneOffset } from "./format.js";
 
 const STOPS = { weather: "Weather", pause: "Paused", maintenance: "Maintenance", manual: "Manual" };
 const chart = byId("timeline");
@@ -21,8 +21,9 @@ function layout(now) {
 function axis({ rem, start, end, x, floor, lane, left, width }, now) {
   const step = x(start + HOUR) - x(start) > 3.6 * rem ? HOUR : 2 * HOUR;
   const ticks = [];
-  for (let time = Math.ceil(start / step) * step; time < end; time += step) ticks.push(time);
-  const fits = (time) => Math.abs(x(time) - x(now)) > 2.4 * rem && x(time) < width - 1.2 * rem;
+  const offset = zoneOffset(now);
+  for (let time = Math.ceil((start + offset) / step) * step - offset; time < end; time += step) ticks.push(time);
+  const fits = (time) => Math.abs(x(time) - x(now)) > 2.4 * rem && x(time) > left + 1.6 * rem && x(time) < width - 1.2 * rem;
   const y = floor + 0.8 * rem;
   return [
     svg("rect", { class: "ground", x: left, y: 0.5, width: width - left - 1, height: floor }),
@@ -30,7 +31,7 @@ function axis({ rem, start, end, x, floor, lane, left, width }, now) {
     ticks.filter(fits).map((time) => label([x(time), y], hourMinute(time))),
     label([x(now), y], "now", "strong"),
     label([0, lane / 2], "Dish", "start"),
-    label([0, (lane + floor) / 2], "Wind", "start"),
+    label([0, y], zoneName(now), "start"),
   ];
 }
 
@@ -54,6 +55,7 @@ function wind({ x, lane, floor, start, left, width, rem }, readings, limitMps) {
   const most = Math.max(1.5 * limitMps, ...shown.map(([, mps]) => mps));
   const y = (mps) => floor - 2 - ((floor - lane - 6) * mps) / most;
   return [
+    label([0, (lane + floor) / 2], "Wind", "start"),
     svg("path", { class: "stow-limit", d: `M${left} ${y(limitMps)}H${width}` }),
     label([width - 0.4 * rem, y(limitMps) + 0.7 * rem], `stow, ${limitMps} m/s`, "end"),
     svg("path", { class: "wind", d: polyline(shown.map(([time, mps]) => [x(time), y(mps)])) }),
@@ -62,9 +64,11 @@ function wind({ x, lane, floor, start, left, width, rem }, readings, limitMps) {
 
 export function showTimeline(snapshot, history, rules) {
   const now = seconds(snapshot.time);
+  const hasStation = rules.station;
+  chart.classList.toggle("windless", !hasStation);
+  byId("weather-key").hidden = !hasStation;
   const frame = layout(now);
   if (frame.width <= 2 * frame.left) return;
-  const isFree = (slot) => !snapshot.maintenance.some((w) => w.start < slot.end && slot.start < w.end);
   const ahead = ({ start, end }, text) => ({
     start: Math.max(now, seconds(start)),
     end: end ? seconds(end) : Infinity,
@@ -74,16 +78,17 @@ export function showTimeline(snapshot, history, rules) {
     const style = cause === "weather" ? "weather" : "held";
     return block(frame, style, { start, end: end ?? now, text: STOPS[cause] });
   };
+  const foreseen = (slot) => block(frame, slot.request ? "requested" : "foreseen", ahead(slot, slot.request ?? slot.region));
   const held = (window, name) => block(frame, "held", ahead(window, name));
   show(
     chart,
     axis(frame, now),
     history.stops.map(stop),
     history.visits.map((visit) => block(frame, "visit", { ...visit, text: visit.region })),
-    snapshot.upcoming.filter(isFree).map((slot) => block(frame, "foreseen", ahead(slot, slot.region))),
+    snapshot.upcoming.filter(({ region }) => region !== "maintenance").map(foreseen),
     snapshot.pause && held(snapshot.pause, STOPS.pause),
     snapshot.maintenance.map((window) => held(window, STOPS.maintenance)),
-    wind(frame, history.wind, rules.stow_wind_mps),
+    hasStation && wind(frame, history.wind, rules.stow_wind_mps),
     svg("path", { class: "now", d: `M${frame.x(now)} 0V${frame.floor + 3}` }),
   );
 }

@@ -10,9 +10,10 @@ function scan({ scan, tour }, now) {
   return [heading, scan.source, `${left} left · ${tour.length} to go in ${scan.region}`];
 }
 
-function dish({ dish, dish_state }) {
+function dish({ dish, dish_state, limits }) {
   if (!dish) return ["Dish", "Unknown", "no word from the controller", true];
-  return ["Dish az / el", `${degrees(dish.az_deg, 1)} / ${degrees(dish.el_deg, 1)}`, dish_state];
+  const range = limits ? ` · az ${degrees(limits.az_min_deg)} to ${degrees(limits.az_max_deg)}` : "";
+  return ["Dish az / el", `${degrees(dish.az_deg, 1)} / ${degrees(dish.el_deg, 1)}`, dish_state + range];
 }
 
 function wind({ weather }, now, rules) {
@@ -39,14 +40,15 @@ function overdue({ overdue, sources, disabled }) {
 export function showVitals(snapshot, rules) {
   const now = seconds(snapshot.time);
   const { pointing_source: source, pointing_expires, diode_expires } = snapshot.timers ?? {};
+  const makes = snapshot.calibration ?? { pointing: true, diode: true };
   const readings = [
     scan(snapshot, now),
     dish(snapshot),
-    wind(snapshot, now, rules),
-    timer("Pointing", pointing_expires, source && `on ${source}`, now),
-    timer("Noise diode", diode_expires, null, now),
+    rules.station && wind(snapshot, now, rules),
+    makes.pointing && timer("Pointing", pointing_expires, source && `on ${source}`, now),
+    makes.diode && timer("Noise diode", diode_expires, null, now),
     overdue(snapshot),
-  ];
+  ].filter(Boolean);
   show(
     byId("vitals"),
     readings.map(([heading, value, note, stressed]) =>

@@ -1,6 +1,7 @@
 // The source search, which asks the dispatcher why a source stands as it does.
 
 import { get } from "./api.js";
+import { orderButton } from "./controls.js";
 import { byId, html, show } from "./dom.js";
 import { DAY, dayTime, hourMinute, relative, seconds, span } from "./format.js";
 
@@ -12,15 +13,28 @@ let listed = null;
 /** The source that the answer on show is about. */
 export let picked = null;
 
-function explanation({ source, region, cadence_days, blockers, ...times }) {
+const offer = (name) => html("button", { class: "link", "data-why": name }, name);
+
+const orders = (source, isMeasured) =>
+  html(
+    "div",
+    { class: "buttons" },
+    orderButton("observe", "Observe…", { source }),
+    isMeasured && orderButton("reject", "Reject…", { source }),
+  );
+
+function explanation({ source, region, cadence_days, blockers, aliases, members, ...times }) {
   const now = seconds(times.time);
   const moment = (name, iso, otherwise) => [
     html("dt", {}, name),
     html("dd", {}, iso ? `${dayTime(seconds(iso))}, ${relative(seconds(iso), now)}` : otherwise),
   ];
-  const facts = [region, `every ${span(cadence_days * DAY)}`, `as of ${hourMinute(now)}`];
+  const isRegion = members?.length > 0;
+  const what = isRegion ? `a region of ${members.length}` : region;
+  const buttons = !isRegion && orders(source, times.last_measured);
+  const facts = [...(aliases ?? []), what, `every ${span(cadence_days * DAY)}`, `as of ${hourMinute(now)}`];
   return [
-    html("b", { class: "name" }, source),
+    html("div", { class: "title" }, html("b", { class: "name" }, source), buttons),
     html("span", { class: "aside" }, facts.filter(Boolean).join(" · ")),
     html(
       "dl",
@@ -30,12 +44,12 @@ function explanation({ source, region, cadence_days, blockers, ...times }) {
       moment("Expected", times.next_expected, "not foreseen"),
     ),
     html("ul", {}, blockers.map((sentence) => html("li", {}, sentence))),
+    isRegion && html("p", { class: "names" }, members.map(offer)),
   ];
 }
 
 function refusal({ message, suggestions = [] }) {
-  const offer = (name) => html("button", { class: "link", "data-why": name }, name);
-  return [html("p", {}, message), html("p", {}, suggestions.map(offer))];
+  return [html("p", {}, message), html("p", { class: "names" }, suggestions.map(offer))];
 }
 
 export async function askWhy(source) {
@@ -52,7 +66,9 @@ export function offerNames(sources, listId) {
   if (version === listed) return;
   listed = version;
   const options = document.createDocumentFragment();
-  for (const { name } of sources) options.append(new Option("", name));
+  for (const { name, aliases } of sources) {
+    options.append(new Option("", name), ...aliases.map((alias) => new Option(name, alias)));
+  }
   byId("names").replaceChildren(options);
 }
 
