@@ -9,7 +9,9 @@ import typer
 
 from dispatcher.errors import DispatcherError
 
-_MODULES = "running simulating steering viewing reports records lists controllers alerts site"
+_MODULES = (
+    "running simulating steering viewing reports records lists controllers alerts export site"
+)
 
 app = typer.Typer(
     name="dispatcher",
