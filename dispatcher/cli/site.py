@@ -47,7 +47,7 @@ def doctor(
     broker: Broker = None,
     state_dir: StateDir = None,
 ) -> None:
-    """Check the settings, list, state, clock, broker and controller.
+    """Check the settings, site, list, state, clock, broker and controller.
 
     It says how to mend each, and changes nothing. The exit status is 1 if any check fails.
     """

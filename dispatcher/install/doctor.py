@@ -10,13 +10,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from dispatcher.errors import DispatcherError
+from dispatcher.install.fit import list_verdict, site_verdicts
 from dispatcher.install.listening import Heard, bus_verdicts, listen
 from dispatcher.install.verdict import Verdict
-from dispatcher.readers.source_lists.load import Catalog, load_sources
+from dispatcher.readers.source_lists.load import load_sources
 from dispatcher.settings import Settings
 from dispatcher.store.archive import Archive, NoHistoryError
 from dispatcher.text.iso import clock_time
-from dispatcher.text.plain import counted
 
 LEAST_FREE_MB = 500
 _TIME_ERROR = 5  # what adjtimex(2) returns while nothing disciplines the clock
@@ -32,6 +32,7 @@ def examine(read_settings: Callable[[], Settings], config: Path | None) -> Itera
         return
     yield Verdict("ok", "settings", str(config or "the defaults, as no --config was given"))
     yield from _secrets(settings)
+    yield from site_verdicts(settings)
     synthetic = False
     try:
         catalog = load_sources(settings)
@@ -40,7 +41,7 @@ def examine(read_settings: Callable[[], Settings], config: Path | None) -> Itera
         yield Verdict("FAIL", "list", str(error), cure)
     else:
         synthetic = catalog.synthetic
-        yield _list(catalog)
+        yield list_verdict(catalog, settings)
     yield _state(settings.state.directory)
     heard = asyncio.run(listen(settings))
     yield _clock(settings, heard)
@@ -52,14 +53,6 @@ def _secrets(settings: Settings) -> Iterator[Verdict]:
     for path in (bus.password_file, bus.key_file, settings.console.token_file):
         if path and os.access(path, os.R_OK) and path.stat().st_mode & 0o004:
             yield Verdict("warn", "secrets", f"anyone can read {path}", f"chmod o-rwx {path}")
-
-
-def _list(catalog: Catalog) -> Verdict:
-    calibrators = counted(sum(source.is_calibrator for source in catalog.sources), "calibrator")
-    found = "\n".join(
-        [f"{counted(len(catalog.sources), 'source')}, with {calibrators}", *catalog.notes]
-    )
-    return Verdict("warn" if "\nwarning" in found else "ok", "list", found)
 
 
 def _state(directory: Path) -> Verdict:

@@ -100,9 +100,18 @@ def _controller(settings: Settings, heard: Heard, synthetic: bool) -> Verdict:
         found = "it is a real dish, and the list is synthetic"
         return Verdict("FAIL", "controller", found, "set catalog.path to a real list")
     if status.state == "fault":
+        found += f": {status.detail}" if status.detail else ""
         return Verdict("FAIL", "controller", found, "clear the fault at the control system")
+    if not settings.weather.station:
+        if status.weather is None:
+            return Verdict("ok", "controller", found)
+        found += "; it reports the wind, yet weather.station is false"
+        return Verdict(
+            "warn", "controller", found, "set it true, so that a dead station is noticed"
+        )
     cure = "restore the weather station's feed to the bridge"
     if status.weather is None:
+        cure += ", or set weather.station = false if there is none"
         return Verdict("FAIL", "controller", "it has no wind reading", cure)
     if (age_s := status.time - status.weather.time) > settings.weather.stale_s:
         return Verdict("FAIL", "controller", f"its wind reading is {span(age_s)} old", cure)

@@ -32,11 +32,12 @@ def closed_port():
 
 
 def verdicts(config, port):
+    """The last on each subject."""
     found = doctor.examine(lambda: load_settings(config, {"bus.port": port}), config)
     return {verdict.subject: verdict for verdict in found}
 
 
-async def with_controller(config, ahead_s=0.0, weather_age_s=1.0, silent=False):
+async def with_controller(config, ahead_s=0.0, weather_age_s=1.0, silent=False, **status):
     async with (
         embedded_broker() as port,
         Link(load_settings(None, {"bus.port": port}).bus, "dish", []) as link,
@@ -45,8 +46,8 @@ async def with_controller(config, ahead_s=0.0, weather_age_s=1.0, silent=False):
         examining = asyncio.create_task(asyncio.to_thread(verdicts, config, port))
         while not examining.done():
             now = time.time() + ahead_s
-            weather = Weather(time=now - weather_age_s, wind_mps=2)
-            where = {"state": "idle", "az_deg": 180, "el_deg": 90}
+            weather = weather_age_s and Weather(time=now - weather_age_s, wind_mps=2)
+            where = {"state": "idle", "az_deg": 180, "el_deg": 90} | status
             if not silent:
                 link.send(Status(time=now, boot_id="a", sequence=1, weather=weather, **where))
             with suppress(TimeoutError):
@@ -62,9 +63,18 @@ def failures(found):
 async def test_a_sound_site_passes_and_is_left_as_it_was(config, monkeypatch):
     monkeypatch.setattr(doctor, "is_synchronised", lambda: True)
     found = await with_controller(config)
-    assert list(found) == ["settings", "list", "state", "clock", "broker", "controller", "daemon"]
+    assert list(found) == [
+        "settings",
+        "site",
+        "list",
+        "state",
+        "clock",
+        "broker",
+        "controller",
+        "daemon",
+    ]
     assert failures(found) == {}
-    assert {found[subject].level for subject in ("list", "clock", "controller")} == {"ok"}
+    assert {found[subject].level for subject in ("site", "list", "clock", "controller")} == {"ok"}
     assert not (config.parent / "state").exists()
 
 
@@ -73,6 +83,8 @@ async def test_a_sound_site_passes_and_is_left_as_it_was(config, monkeypatch):
     [
         ({"ahead_s": 3600.2}, "clock", "s ahead of this machine's"),
         ({"weather_age_s": 600}, "controller", "10 min old"),
+        ({"weather_age_s": None}, "controller", "no wind reading"),
+        ({"state": "fault", "detail": "it has stalled"}, "controller", ": it has stalled"),
         ({"silent": True}, "controller", "nothing on ovro40m/status"),
     ],
 )
@@ -80,6 +92,14 @@ async def test_a_fault_of_the_controller(config, fault, subject, words):
     found = failures(await with_controller(config, **fault))
     assert list(found) == [subject]
     assert words in found[subject]
+
+
+@pytest.mark.parametrize(("weather_age_s", "level"), [(None, "ok"), (1.0, "warn")])
+async def test_a_dish_with_no_weather_station(config, weather_age_s, level):
+    config.write_text(config.read_text() + "\nweather.station = false")
+    found = await with_controller(config, weather_age_s=weather_age_s)
+    assert found["controller"].level == level
+    assert found["site"].found.endswith("with no weather station")
 
 
 async def test_a_synthetic_list_on_a_real_dish(config):
