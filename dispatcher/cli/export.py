@@ -31,6 +31,6 @@ def export(
     from dispatcher.text.times import parse_time
 
     require_between("--hours", hours, _MOST_HOURS)
-    conditions = Conditions.read(parse_time(start), hours / 24)
     form, settings = Template(template), settings_from(config, catalog=catalog)
+    conditions = Conditions.read(settings, parse_time(start), hours / 24)
     sys.stdout.write(form.render(schedule(settings, state_dir, conditions, tell)))

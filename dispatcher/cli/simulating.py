@@ -8,7 +8,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from dispatcher.cli.options import AsJson, Catalog, Config, require_between, settings_from, tell
+from dispatcher.cli.options import (
+    AsJson,
+    Catalog,
+    Config,
+    WindUnit,
+    WindZone,
+    require_between,
+    settings_from,
+    tell,
+)
 from dispatcher.errors import InputError
 
 commands = typer.Typer()
@@ -40,6 +49,8 @@ def simulate(
         Literal["ovro40m", "paper2014"] | None, typer.Option(help="The timing profile.")
     ] = None,
     wind: Wind = None,
+    wind_zone: WindZone = None,
+    wind_unit: WindUnit = None,
     closed: Annotated[
         Path | None, typer.Option(metavar="F", help="Maintenance windows: start_utc,end_utc.")
     ] = None,
@@ -81,9 +92,11 @@ def simulate(
         "avoidance.moon_deg": keep_out_deg,
         "avoidance.slew_sun_deg": keep_out_deg,
     }
-    settings = settings_from(config, catalog=catalog, overrides=overrides)
+    settings = settings_from(
+        config, catalog=catalog, wind_zone=wind_zone, wind_unit=wind_unit, overrides=overrides
+    )
     first = time.time() // 1 if start is None else parse_time(start)
-    conditions = Conditions.read(first, days, wind, closed, dish)
+    conditions = Conditions.read(settings, first, days, wind, closed, dish)
     live = [*state_dir.glob(f"{FILE_NAME}*"), *state_dir.glob("plan-*.npz")] if state_dir else []
     for given in filter(None, (settings.catalog.path, config, wind, closed, dish, *live)):
         if log and log.exists() and given.exists() and log.samefile(given):
@@ -110,6 +123,8 @@ def plan(
         Path | None, typer.Option(metavar="OTHER", help="Show another list beside this one.")
     ] = None,
     wind: Wind = None,
+    wind_zone: WindZone = None,
+    wind_unit: WindUnit = None,
     start: Annotated[
         str | None,
         typer.Option(metavar="ISO", help="When the trial begins (the wind file's start)."),
@@ -136,7 +151,7 @@ def plan(
     if out:
         check_destination(out)
     first = None if start is None else parse_time(start)
-    settings = settings_from(config, catalog=catalog)
+    settings = settings_from(config, catalog=catalog, wind_zone=wind_zone, wind_unit=wind_unit)
     other = settings_from(config, catalog=compare) if compare else None
     name = str(settings.catalog.path or "the list in use")
     plans = {name: planned_list(settings, state_dir, from_scratch=from_scratch)}

@@ -168,7 +168,8 @@ def _worded(model: type[BaseModel], fault: ErrorDetails) -> str:
     if fault["type"] == "missing":
         return f"{key} is missing"
     if fault["type"] == "value_error":
-        return f"{f'under [{key}], ' if key else ''}{fault['msg'].removeprefix('Value error, ')}"
+        where = f"{key}: " if "." in key else f"under [{key}], " * bool(key)
+        return where + fault["msg"].removeprefix("Value error, ")
     if fault["type"] == "model_type":
         return f"{key} should be a table of keys and values"
     value = fault["input"]

@@ -69,9 +69,9 @@ def read_wind(
         if not table.lines and not findings.problems:
             raise InputError("it has no readings")
         readings = _readings(table, options)
-    if run:
-        _note_uncovered([reading.time for reading in readings], *run, findings)
     findings.log_notes(path)
+    if run:
+        warn_of_gaps(path, readings, *run)
     return readings
 
 
@@ -171,12 +171,15 @@ def _note_columns(
         table.findings.note(f"columns not used: {listed(others)}")
 
 
-def _note_uncovered(times: Sequence[float], start: float, end: float, findings: Findings) -> None:
-    if start < times[0] or end > times[-1]:
-        findings.note(
-            f"it does not cover the whole run: it is calm before its first row, at "
-            f"{clock_time(times[0])}, and its last row holds from {clock_time(times[-1])}"
-        )
+def warn_of_gaps(path: Path, readings: Sequence[WindReading], start: float, end: float) -> None:
+    """Log a warning for each way in which a file's readings fall short of a run."""
+    findings, times = Findings(), [reading.time for reading in readings]
+    if start < times[0]:
+        first = clock_time(times[0])
+        findings.note(f"it does not cover the whole run: it is calm until its first row, {first}")
+    if end > times[-1]:
+        last = clock_time(times[-1])
+        findings.note(f"it does not cover the whole run: its last row holds from {last}")
     usual_s = median_low([b - a for a, b in pairwise(times)] or [0.0])
     longest_s = min(max(10 * usual_s, SHORTEST_HOLE_S), LONGEST_STEP_S)
     holes = [
@@ -189,3 +192,4 @@ def _note_uncovered(times: Sequence[float], start: float, end: float, findings: 
             f"the run meets {counted(len(holes), 'hole')} in the readings, through which the last "
             f"reading is held: {listed(holes, 3)}"
         )
+    findings.log_notes(path)

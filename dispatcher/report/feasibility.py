@@ -8,7 +8,7 @@ from statistics import fmean
 from dispatcher.core.programme import Programme
 from dispatcher.planning.plan import Plan
 from dispatcher.protocol.scan import Scan
-from dispatcher.readers.wind import read_wind
+from dispatcher.readers.wind import read_wind, warn_of_gaps
 from dispatcher.report.activity import Stop
 from dispatcher.report.record import Record
 from dispatcher.settings import Settings
@@ -47,12 +47,13 @@ def conditions_for(
     cadences_s = (s.cadence_s(settings) for plan in plans for s in plan.sources)
     length_s = _CADENCES * max([DAY, *(each for each in cadences_s if each <= _LONGEST_CADENCE_S)])
     length_s = days * DAY if days else length_s
-    run = None if start is None else (start, start + length_s)
-    readings = read_wind(wind, run=run) if wind else []
+    readings = read_wind(wind, settings.wind_file) if wind else []
     if start is None:
         start = readings[0].time if readings else START
     if readings and not days:
         length_s = max(length_s, min(_WIND_S, readings[-1].time - start))
+    if wind:
+        warn_of_gaps(wind, readings, start, start + length_s)
     return Conditions(start, start + length_s, readings)
 
 

@@ -53,7 +53,9 @@ def simulate(
     The files and the state directory are those of the command ``dispatcher simulate``.
     """
     settings = settings or Settings()
-    conditions = Conditions.read(_seconds(start), days, _path(wind), _path(closed), _path(dish))
+    conditions = Conditions.read(
+        settings, _seconds(start), days, _path(wind), _path(closed), _path(dish)
+    )
     with tempfile.TemporaryDirectory() as scratch:
         if isinstance(sources, Table):  # so that it is checked, and its units read, as a file's are
             sources.write(path := Path(scratch, "table.ecsv"))

@@ -55,6 +55,7 @@ class Conditions:
     @classmethod
     def read(
         cls,
+        settings: Settings,
         start: float,
         days: float,
         wind: Path | None = None,
@@ -62,7 +63,7 @@ class Conditions:
         dish: Path | None = None,
     ) -> Self:
         end = cls(start, start + days * DAY).end
-        readings = read_wind(wind, run=(start, end)) if wind else []
+        readings = read_wind(wind, settings.wind_file, run=(start, end)) if wind else []
         model = load_toml(dish, DishModel) if dish else None
         return cls(start, end, readings, read_closures(closed) if closed else (), model)
 
