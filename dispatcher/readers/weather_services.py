@@ -5,10 +5,8 @@ from contextlib import suppress
 from itertools import pairwise
 
 from dispatcher.errors import InputError
-from dispatcher.readers.tables.table import Column, Table
+from dispatcher.readers.tables.table import Column, Table, heading_key
 from dispatcher.text.plain import listed, quoted
-
-_TMY3_STATION = re.compile(r"\d+[,;\t ].*?[,;\t ][A-Z]{2}[,;\t ]([+-]?[\d.]+)[,;\t ]")
 
 
 def explain_export(table: Table, clock: Column) -> bool:
@@ -23,7 +21,7 @@ def explain_export(table: Table, clock: Column) -> bool:
     elif "hourlywindspeed" in keys:
         _local_climatological_data(table, clock)
         return True
-    elif "station" in keys and clock.key.startswith("valid"):
+    elif keys & {"station", "sknt"} and clock.key.startswith("valid"):
         _iowa_mesonet(table)
         return True
     else:
@@ -39,13 +37,13 @@ def _check_one_place(table: Table) -> None:
 
 
 def _tmy3(table: Table, clock: Column) -> None:
-    """The first line is the station's number, name, state and hours from UTC."""
+    """The first line is the station's number, name, state, hours from UTC and position."""
     table.findings.note("read as a TMY3 file, whose months are each from a different year")
-    stations = (_TMY3_STATION.match(line.replace('"', "")) for line in table.preamble)
     clock.unit = "local"
-    if station := next(filter(None, stations), None):
+    for cells in _preamble(table):
         with suppress(ValueError):
-            clock.unit = _offset(float(station[1]) * 3600)
+            *_, hours, _latitude, _longitude, _height = cells
+            clock.unit = _offset(float(hours.replace(",", ".")) * 3600)
     speeds = table.require("wspdms")
     speeds.cells = ["" if cell.startswith("-9900") else cell for cell in speeds.cells]
 
@@ -71,10 +69,16 @@ def _iowa_mesonet(table: Table) -> None:
 
 def _open_meteo(table: Table, clock: Column) -> None:
     """Above the table stands a smaller one, of the place and its offset from UTC."""
-    rows = [re.split(r"[,;\t ]", line.replace('"', "")) for line in table.preamble if line.strip()]
-    for names, values in pairwise(rows):
+    for names, values in pairwise(_preamble(table)):
         with suppress(KeyError, ValueError):
-            clock.unit = _offset(float(dict(zip(names, values, strict=True))["utc_offset_seconds"]))
+            stated = dict(zip(map(heading_key, names), values, strict=True))
+            clock.unit = _offset(float(stated["utcoffsetseconds"]))
+
+
+def _preamble(table: Table) -> list[list[str]]:
+    """The cells of each line above the header, less those that a spreadsheet pads it with."""
+    rows = (line.replace('"', "").split(table.delimiter or "\t") for line in table.preamble)
+    return [filled for cells in rows if (filled := [c.strip() for c in cells if c.strip()])]
 
 
 def _offset(seconds: float) -> str:

@@ -72,7 +72,7 @@ def _read_sheet(page: Any, is_header: HeaderTest, limits: Limits, findings: Find
     skipped = title_lines(titles, table.first_row(), findings)
     note_skipped(skipped, [row.line for row in footer], findings)
     table.comments = [" ".join(row.cells) for row in footer]
-    table.preamble = [" ".join(row.cells) for row in above]
+    table.preamble = ["\t".join(row.cells) for row in above]
     return table
 
 
