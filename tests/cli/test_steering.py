@@ -78,7 +78,7 @@ def test_a_night_with_a_wind_stop_and_a_restart(tmp_path, sky):
 def ask_and_order(seat):
     assert "Source         3C286" in seat("why", "3c", "286")
     with pytest.raises(DispatcherError, match="Did you mean 3C286"):
-        seat("why", "3c2866")
+        seat("why", "3x286")
     assert json.loads(seat("forecast", "--hours", 8, "--json"))[0]["region"]
     with pytest.raises(DispatcherError, match="never comes within"):
         seat("observe", "South", "--ra", "6h", "--dec", "-60")

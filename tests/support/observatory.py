@@ -6,6 +6,7 @@ import re
 import socket
 import threading
 import uuid
+from collections import deque
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -42,19 +43,25 @@ class Supervisor:
     def __init__(self):
         name = f"dispatcher-test-{uuid.uuid4().hex}"
         self.env = {"NOTIFY_SOCKET": f"@{name}"}
-        self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+        self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self._socket.bind(f"\0{name}")
+        self._lines = deque()
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
 
     def news(self):
-        """The lines sent since the last call."""
-        lines = []
-        with suppress(BlockingIOError):
-            while True:
-                lines += self._socket.recv(4096).decode().splitlines()
-        return lines
+        """The lines that have come since the last call."""
+        return [self._lines.popleft() for _ in range(len(self._lines))]
 
     def close(self):
+        self._socket.shutdown(socket.SHUT_RD)
+        self._reader.join()
         self._socket.close()
+
+    def _read(self):
+        """The kernel queues only ten datagrams, so they cannot wait for the test to ask."""
+        while datagram := self._socket.recv(4096):
+            self._lines.extend(datagram.decode().splitlines())
 
 
 class TamedDish(SimulatedDish):
