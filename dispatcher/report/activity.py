@@ -1,16 +1,15 @@
 """What the dish did with its time, in larger pieces than scans: visits, and stops."""
 
+import math
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from dispatcher.protocol.event import Event
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.scan import Scan
 from dispatcher.store.archive import Archive
 
-Cause = Literal["weather", "pause", "maintenance", "manual"]
-
-_BEGIN_AND_END: dict[Cause, tuple[Kind, Kind]] = {
+_BEGIN_AND_END = {
     "weather": (Kind.WEATHER_STOP, Kind.WEATHER_RESUME),
     "pause": (Kind.PAUSE_BEGIN, Kind.PAUSE_END),
     "maintenance": (Kind.MAINTENANCE_BEGIN, Kind.MAINTENANCE_END),
@@ -23,9 +22,13 @@ _BREAK_S = 600.0  # longer than a slew within a region
 class Stop(NamedTuple):
     """A time without observing. It has no end while it lasts."""
 
-    cause: Cause
+    cause: str
     start: float
     end: float | None
+
+    @property
+    def until(self) -> float:
+        return math.inf if self.end is None else self.end
 
 
 def visits(scans: Iterable[Scan]) -> list[list[Scan]]:
@@ -47,10 +50,10 @@ def read_stops(archive: Archive, since: float) -> list[Stop]:
         marks.update(archive.events(kind=family, after_id=last_visit_id))
     events = [marks[number] for number in sorted(marks)]
     stops = [stop for cause in _BEGIN_AND_END for stop in _stops(cause, events)]
-    return sorted((s for s in stops if s.end is None or s.end > since), key=lambda s: s.start)
+    return sorted((s for s in stops if s.until > since), key=lambda s: s.start)
 
 
-def _stops(cause: Cause, events: Iterable[Event]) -> Iterable[Stop]:
+def _stops(cause: str, events: Iterable[Event]) -> Iterable[Stop]:
     begins, ends = _BEGIN_AND_END[cause]
     start = None
     for event in events:

@@ -22,6 +22,7 @@ USE_COLOURS = {
     "lost": "#8f0f2c",
     "weather": "#f0a030",
     "held": PURPLE,
+    "fault": "#e0454f",
     "idle": "#e3e6ea",
 }
 PAGE_WIDTH_IN = 10.0

@@ -19,7 +19,12 @@ from dispatcher.units import DAY, MINUTE
 _STEP_S = 10 * MINUTE
 _LOOK_BACK_S = 14 * DAY
 _HOUR_ANGLE_STEP_DEG = 2.5
-_NOT_WORKING = {"weather": "Weather", "held": "Held by people", "idle": "Idle or down"}
+_NOT_WORKING = {
+    "weather": "Weather",
+    "held": "Held by people",
+    "fault": "Faults",
+    "idle": "Idle or down",
+}
 
 
 class Overdue(NamedTuple):

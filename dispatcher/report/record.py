@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from dispatcher.protocol.event import Event
 from dispatcher.protocol.scan import Scan
 from dispatcher.report.activity import Stop, visits
+from dispatcher.report.faults import PastAlarm
 from dispatcher.settings import Settings
 from dispatcher.sky.source import Source
 
@@ -30,6 +32,13 @@ class Record:
     disabled: frozenset[str] = frozenset()
     measured_earlier: Mapping[str, float] = field(default_factory=dict)
     """The last measurement of any source that has none in ``history``."""
+    has_events: bool = False
+    """Whether there was an event log, from which the following come."""
+    alarms: Sequence[PastAlarm] = ()
+    events: Sequence[Event] = ()
+    """The period's events that tell of orders, and of how requests ended."""
+    standing_requests: Sequence[tuple[str, str]] = ()
+    """The source of each, and who asked for it."""
 
     @cached_property
     def by_name(self) -> dict[str, Source]:
@@ -65,7 +74,13 @@ class Record:
         began = self.history[0].start if self.history else self.start
         return (self.last_measured(name) or began) + self.cadence_s[name]
 
+    def count(self, name: str) -> int:
+        """A source's measurements in the period."""
+        return sum(time > self.start for time in self.measured[name])
+
+    def gaps(self, name: str) -> list[tuple[float, float]]:
+        """Each of a source's measurements in the period, after the one before it."""
+        return [(a, b) for a, b in pairwise(self.measured[name]) if b > self.start]
+
     def gaps_s(self, name: str) -> list[float]:
-        """The times between a source's measurements, for those made in the period."""
-        times = self.measured[name]
-        return [b - a for a, b in pairwise(times) if b > self.start]
+        return [end - start for start, end in self.gaps(name)]

@@ -48,8 +48,11 @@ def time_spent(record: Record, time_use: TimeUse) -> dict[str, object]:
 
 
 def paper_plots(record: Record) -> dict[str, object]:
-    """Sources per region, a region's tour in both frames, and the path over a cycle."""
-    sizes = _region_sizes(record)
+    """Sources per region, a region's tour in both frames, and the path over a cycle.
+
+    A dish that needs no pointing has none of these.
+    """
+    sizes = _region_sizes(record) if record.settings.calibration.pointing else {}
     plots: dict[str, object] = {
         "regions": len(sizes),
         "sizes": charts.sources_per_region(sizes) if sizes else None,

@@ -1,12 +1,15 @@
 """Where the time went: every second of a period, put down to one use."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from dispatcher.protocol.scan import Scan
+from dispatcher.report.losses import BAD_SCANS, FRUITLESS, charged, use_of
 from dispatcher.report.record import Record
 from dispatcher.sky.geometry import Floats
 from dispatcher.sky.mount import Mount
@@ -19,6 +22,7 @@ USES = {
     "lost": "Failed or cut short",
     "weather": "Weather",
     "held": "Held by people",
+    "fault": "Faults",
     "idle": "Idle or down",
 }
 WORKING = ("flux", "pointing", "diode", "slew", "lost")
@@ -31,6 +35,8 @@ class Interval(NamedTuple):
     start: float
     end: float
     use: str
+    cause: str | None = None
+    """Why the time was lost, if it was."""
 
 
 class TimeUse:
@@ -39,12 +45,14 @@ class TimeUse:
     def __init__(self, record: Record) -> None:
         self._record = record
         self._mount = Mount(record.settings)
+        self._stops = record.stops or ()
+        self._fruitless = [stop for stop in self._stops if stop.cause in FRUITLESS]
         self.intervals: list[Interval] = []
         time = record.start
-        for until, use in self._uses():
+        for until, use, cause in self._uses():
             until = min(until, record.end)
             if until > time:
-                self.intervals.append(Interval(time, until, use))
+                self.intervals.append(Interval(time, until, use, cause))
                 time = until
 
     def totals_s(self, edges: Sequence[float] | Floats) -> dict[str, Floats]:
@@ -54,27 +62,43 @@ class TimeUse:
         spent_s = {use: np.cumsum([0, *(np.diff(times) * (uses == use))]) for use in USES}
         return {use: np.diff(np.interp(edges, times, spent_s[use])) for use in USES}
 
-    def _uses(self) -> Iterator[tuple[float, str]]:
-        """Each use in turn, with the time that it lasts until."""
+    def lost_s(self) -> dict[str, float]:
+        """The seconds that each cause has cost, the most first."""
+        lost_s: defaultdict[str, float] = defaultdict(float)
+        for interval in self.intervals:
+            if interval.cause:
+                lost_s[interval.cause] += interval.end - interval.start
+        return dict(sorted(lost_s.items(), key=lambda item: -item[1]))
+
+    def _uses(self) -> Iterator[tuple[float, str, str | None]]:
+        """Each use in turn: the time that it lasts until, and the cause if it is a loss."""
         previous = None
         for scan in self._record.scans:
             free_from = previous.end if previous else self._record.start
             slew_s = self._slew_s(previous, scan, scan.start - free_from)
             yield from self._between_scans(free_from, scan.start - slew_s)
-            yield scan.start, "slew"
-            yield scan.end, scan.kind if scan.outcome == "ok" else "lost"
+            yield from self._slew_and_scan(scan)
             previous = scan
-        yield from self._between_scans(previous.end if previous else -math.inf, self._record.end)
+        free_from = previous.end if previous else self._record.start
+        yield from self._between_scans(free_from, self._record.end)
 
-    def _between_scans(self, start: float, end: float) -> Iterator[tuple[float, str]]:
+    def _slew_and_scan(self, scan: Scan) -> Iterator[tuple[float, str, str | None]]:
+        faults = [s for s in self._fruitless if s.start <= scan.start < s.until]
+        if faults and not scan.is_measurement:
+            yield scan.end, "fault", charged(faults)
+            return
+        yield scan.start, "slew", None
+        is_good = scan.outcome == "ok" and not scan.rejected
+        yield (scan.end, scan.kind, None) if is_good else (scan.end, "lost", BAD_SCANS)
+
+    def _between_scans(self, start: float, end: float) -> Iterator[tuple[float, str, str]]:
         if end <= start:
             return
-        for stop in self._record.stops or ():
-            stop_end = end if stop.end is None else min(stop.end, end)
-            if stop.start < end and stop_end > start:
-                yield stop.start, "idle"
-                yield stop_end, "weather" if stop.cause == "weather" else "held"
-        yield end, "idle"
+        stops = [s for s in self._stops if s.start < end and s.until > start]
+        edges = {time for s in stops for time in (s.start, s.until) if start < time < end}
+        for begin, until in pairwise([start, *sorted(edges), end]):
+            cause = charged([s for s in stops if s.start <= begin < s.until])
+            yield until, use_of(cause), cause
 
     def _slew_s(self, previous: Scan | None, scan: Scan, gap_s: float) -> float:
         """No log has the slews. A gap is one if the drives account for it, or else ends in one."""
