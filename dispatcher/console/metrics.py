@@ -1,7 +1,7 @@
 """The last snapshot as Prometheus metrics."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import get_args
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -10,7 +10,7 @@ from prometheus_client.registry import Collector
 from dispatcher.console.feed import Feed
 from dispatcher.protocol.dish import Outcome
 from dispatcher.protocol.event_kinds import Kind
-from dispatcher.protocol.views import Snapshot, State
+from dispatcher.protocol.views import Snapshot, State, TimingView
 
 
 class FeedCollector(Collector):
@@ -28,6 +28,7 @@ class FeedCollector(Collector):
             yield from _condition(snapshot)
             yield from _programme(snapshot)
             yield from _weather(snapshot)
+            yield from _timings(snapshot.timings)
             yield from _totals(snapshot.counters)
 
 
@@ -38,6 +39,9 @@ def _condition(snapshot: Snapshot) -> Iterator[Metric]:
     yield _gauge("uptime_seconds", "Real time since the dispatcher started.", snapshot.uptime_s)
     yield _gauges("state", "1 for the present state.", "state", states)
     yield _gauges("alarms", "Alarms that stand.", "kind", alarms)
+    is_stopped = snapshot.state == "fault" or any(a.stops_observing for a in snapshot.alarms)
+    yield _gauge("stopped", "1 while an alarm stops observing.", is_stopped)
+    yield _gauge("held", "1 in a pause, in maintenance or under manual control.", snapshot.is_held)
 
 
 def _programme(snapshot: Snapshot) -> Iterator[Metric]:
@@ -46,6 +50,7 @@ def _programme(snapshot: Snapshot) -> Iterator[Metric]:
     yield _gauge("sources", "Sources in the list.", snapshot.sources)
     yield _gauge("overdue_sources", "Sources older than their cadence.", snapshot.overdue)
     yield _gauge("disabled_sources", "Sources disabled by an operator.", len(snapshot.disabled))
+    yield _gauge("calibrators", "Flux calibrators in the list.", len(measured))
     yield _gauges("calibrator_age_seconds", "Time since it was measured.", "source", ages_s)
 
 
@@ -55,6 +60,16 @@ def _weather(snapshot: Snapshot) -> Iterator[Metric]:
         yield _gauge("wind_meters_per_second", "The mean wind.", weather.wind_mps)
         if weather.gust_mps is not None:
             yield _gauge("gust_meters_per_second", "The gusts.", weather.gust_mps)
+
+
+def _timings(timings: Sequence[TimingView]) -> Iterator[Metric]:
+    """The label is a key of the settings' `[timing]`, and so names the unit."""
+    configured = {each.name: each.configured for each in timings}
+    measured = {each.name: each.measured for each in timings if each.measured is not None}
+    differs = {each.name: each.differs for each in timings}
+    yield _gauges("timing_configured", "A timing as the settings give it.", "name", configured)
+    yield _gauges("timing_measured", "A timing as the dish shows it.", "name", measured)
+    yield _gauges("timing_differs", "1 while the two have parted.", "name", differs)
 
 
 def _totals(counters: Mapping[str, int]) -> Iterator[Metric]:

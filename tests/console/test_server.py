@@ -183,7 +183,9 @@ async def test_metrics_follow_the_snapshot_and_are_withheld_once_stale(offline):
 
 async def test_the_alert_rules_and_the_manual_name_only_real_metrics(offline):
     web, feed, _ = offline
-    feed.hear(snapshot())
+    timing = {"name": "flux_s", "configured": 65, "measured": 80, "samples": 9}
+    feed.hear(snapshot(timings=[timing]))
+    assert (await samples(web))["dispatcher_timing_measured", "flux_s"] == 80
     served = {name for name, *_ in await samples(web)}
     root = Path(__file__).parents[2]
     [group] = yaml.safe_load((root / "config/alerts.yml").read_text())["groups"]
