@@ -10,7 +10,8 @@ import typer
 from dispatcher.errors import DispatcherError
 
 _MODULES = (
-    "running simulating steering viewing reports records lists controllers alerts export site"
+    "running simulating steering viewing notify reports records lists controllers"
+    " alerts export site"
 )
 
 app = typer.Typer(

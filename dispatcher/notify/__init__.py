@@ -1,0 +1,1 @@
+"""Telling people when observing stops and resumes, from a process of its own."""
