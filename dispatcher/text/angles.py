@@ -21,6 +21,7 @@ _MARKS = str.maketrans(
     }
 )
 _USUAL = re.compile(r"([+-]?)(\d+)[: ](\d\d)[: ](\d\d(?:\.\d*)?)", re.ASCII)
+_USUAL_MARKED = re.compile(r"([+-]?)(\d+)([hd])(\d\d)[m'](\d\d(?:\.\d*)?)[s\"]?", re.ASCII)
 _FIELD = r"\d+(?:\.\d*)?"
 _PARTS = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<whole>{_FIELD}) ?(?P<mark>h(?:ours?|rs?)?|d(?:eg(?:rees?)?)?|rad)?"
@@ -68,6 +69,8 @@ def read_angle(text: str, unit: Unit | None = None) -> Angle:
         return Angle(float(text))
     if usual := _USUAL.fullmatch(text):  # for speed alone: the general way reads these too
         return Angle(_signed(*usual.groups()), None, sexagesimal=True)
+    if usual := _USUAL_MARKED.fullmatch(text):
+        return Angle(_signed(*usual.group(1, 2, 4, 5)), _MARK_UNITS[usual[3]], sexagesimal=True)
     text = _plain(text)
     if DECIMAL.fullmatch(text):
         return Angle(float(text))

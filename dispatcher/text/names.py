@@ -25,6 +25,7 @@ _DESIGNATIONS = [
         r"^(cas|cen|cyg|her|per|tau|vir)(?:siopeia|taurus|nus|cules|seus|rus|go)a$": r"\1a",
     }.items()
 ]
+_ANY_DESIGNATION = re.compile("|".join(written.pattern for written, _ in _DESIGNATIONS))
 _NUMBER = re.compile(r"[+-]?\d+(?:\.\d+)?")
 
 
@@ -49,7 +50,7 @@ def spelling_key(text: str) -> str:
 def name_key(name: str) -> str:
     """What the ways of writing one source's name share, such as ``Mkn 421`` and ``MRK0421``."""
     key = spelling_key(name.removeprefix("NAME ")).replace("_", "")
-    for written, shortest in _DESIGNATIONS:
+    for written, shortest in _DESIGNATIONS if _ANY_DESIGNATION.match(key) else ():
         if written.match(key):
             key = written.sub(shortest, key)
     return key or name

@@ -213,6 +213,8 @@ def _meanings(key: str, ucd: str) -> list[tuple[str, bool, str, str]]:
 def _described(column: Column, family: str, is_latitude: bool, stem: str, tags: str) -> Axis:
     words = _TAG.findall(tags)
     units = [unit for word in (heading_key(column.unit), *words) if (unit := _unit_named(word))]
+    if "fk5" in words and any(re.fullmatch(r"j\d+", word) for word in words):
+        words.remove("fk5")  # it is J2000 only if no other equinox is given
     frames = [frame_named(word[:5] if word[0] in "jb" else word[:4]) for word in words]
     described = frames_mentioned(f"{column.unit} {column.description}")
     stated = [frame_named(column.frame), *frames, *(described if len(described) == 1 else ())]

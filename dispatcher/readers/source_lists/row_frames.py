@@ -1,6 +1,7 @@
 """Which frame each row of a table is in."""
 
 import re
+from functools import cache
 
 from dispatcher.readers.source_lists import frames
 from dispatcher.readers.source_lists.axes import Axis, has_several_frames
@@ -11,6 +12,9 @@ from dispatcher.text.numbers import DECIMAL
 from dispatcher.text.plain import quoted
 
 _EQUINOX = "equinox|eq"
+_PLAIN_FRAMES = {"B1950", "B1950.0", "FK4"}
+_DOUBTFUL_FRAMES = {"1950", "1950.0", "1950,0", "GALACTIC"}
+_USUAL_FRAMES = {"2000", "2000.0", "2000,0", "J2000", "J2000.0", "ICRS", "FK5"}
 
 
 def read_frames(
@@ -31,7 +35,7 @@ def read_frames(
     if column and not stated:
         used.append(column)
         default = _frame_of_file(table) if not all(column.cells) else ICRS
-        found = table.parse(column, lambda cell: _row_frame(cell, column) if cell else default)
+        found = table.parse(column, cache(lambda c: _row_frame(c, column) if c else default))
     else:
         found = [stated or _frame_of_file(table)] * len(table.lines)
     # In a list that gives each position in several frames, an equinox tells only which came first.
@@ -80,10 +84,13 @@ def _frame_column(table: Table) -> Column | None:
     if column := table.find(_EQUINOX, "frame|coordmode|coord(inate)?sys(tem)?|radesys"):
         return column
     for column in table.columns:
-        frame_words = {"B1950", "B1950.0", "FK4"}
-        if column.key in ("epoch", "system"):
-            frame_words |= {"1950", "1950.0", "1950,0", "GALACTIC"}
-        if not frame_words.isdisjoint(map(str.upper, set(column.cells))):
+        words = {cell.upper() for cell in set(column.cells) if cell}
+        # A year or "Galactic" may be a flux or a class, unless its column has nothing but frames.
+        is_all_frames = words <= _PLAIN_FRAMES | _DOUBTFUL_FRAMES | _USUAL_FRAMES and (
+            len(words) > 1 or (len(column.cells) > 2 and "GALACTIC" not in words)
+        )
+        is_sure = is_all_frames or column.key in ("epoch", "system")
+        if words & _PLAIN_FRAMES or (is_sure and words & _DOUBTFUL_FRAMES):
             return column
     return None
 

@@ -95,7 +95,8 @@ def _find_header(lines: Sequence[str], is_header: HeaderTest) -> _Header | None:
         if header := _as_header(index, line, is_header):
             found.append(header)
         elif not is_comment(line) and (over := [h for h in found if _is_row(line, h.delimiter)]):
-            if _is_still_title(lines[index + 1 : index + 6], lines[over[-1].line - 1], is_header):
+            following = [text for text in lines[index + 1 : index + 6] if not _fits(over[-1], text)]
+            if _is_still_title(following, lines[over[-1].line - 1], is_header):
                 continue
             # Of several comments that name the columns, the header is as wide as the row.
             return max(reversed(over), key=lambda h: (_is_as_wide(h, line), not h.commented))
@@ -134,6 +135,10 @@ def _is_row(line: str, delimiter: str) -> bool:
     cells = _cells(line, delimiter)
     numeric = sum(bool(re.match(r"[\s'\"+−-]*\d", cell)) for cell in cells)
     return len(cells) > 1 and (numeric > 0 if delimiter != " " else numeric > len(cells) / 3)
+
+
+def _fits(header: _Header, line: str) -> bool:
+    return header.delimiter != " " and _is_row(line, header.delimiter) and _is_as_wide(header, line)
 
 
 def _is_as_wide(header: _Header, line: str) -> bool:

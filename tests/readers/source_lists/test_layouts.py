@@ -19,11 +19,13 @@ CSV = "name,ra_deg,dec_deg\nAlpha,22.5,-0.5\nBeta,180,20.25\n"
         "Alpha RB 01 30 00.0 -00 30 00",
         "Alpha 01:30:00 -00:30:00 1950",
         "Alpha 01:30:00 -00:30:00 1.5 quasar (B1950)",
+        "#\tidentifier\tcoord1 (FK4,B1950/1950)\n1\tAlpha\t01 30 00 -00 30 00",
+        "name,ra,dec,x\nAlpha,01:30:00,-00:30:00,1950.0\nBeta,12:00:00,20:15:00,2000.0",
         "name,kind,code,ra,dec\nAlpha,B1950,A,01:30:00,-00:30:00",
     ],
 )
 def test_a_frame_is_used_wherever_the_row_names_it(tmp_path, text):
-    (source,) = read(tmp_path, text).sources
+    source = read(tmp_path, text).sources[0]
     assert source.name == "Alpha"
     assert arcsec_from(source, 23.13994, -0.24338) < 0.1
 
@@ -38,6 +40,7 @@ def test_a_frame_is_used_wherever_the_row_names_it(tmp_path, text):
         "name,ra,dec\nAlpha (B1950),01:30:00,-00:30:00",
         "name,ra_j2000,dec_j2000,equinox\nAlpha,01:30:00,-00:30:00,1950",
         "name ra dec\nAlpha 01:30:00 -00:30:00 # B1950",
+        "name & ra & dec \\\\\n\\cutinhead{B1950}\nAlpha & 01:30:00 & $-$00:30:00 \\\\",
         "name,ra,dec\nAlpha,01:30:00,-00:30:00\nNote: all positions are B1950\n",
     ],
 )

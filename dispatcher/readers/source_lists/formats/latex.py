@@ -42,7 +42,9 @@ _VALUE = re.compile(r"[+-]?\d[\d.: ]*$|[+-]?\d+[hd°:]")
 
 
 def recognises(start: str) -> bool:
-    return bool(re.search(rf"(?m)^[^%\n]{{0,200}}\\begin\{{{_ENVIRONMENT}\}}", start))
+    """A table's rows may also be in a file by themselves, to be included in a paper."""
+    is_row = r"(?m)^[^&\n]*&.*\\\\ *$"
+    return bool(_BEGIN.search(start) or re.search(is_row, start[:2000]))
 
 
 def read(
@@ -57,22 +59,24 @@ def read(
     limits.check_shape(text.count("\\\\") - MOST_HEADER_ROWS)
     limits.check_shape(1, text.count("&"))
     fit = {}
-    for number, begin in enumerate(islice(_BEGIN.finditer(text), MOST_TABLES), 1):
-        end = _END.search(text, begin.end())
-        rows = _rows(text, begin.end(), end.start() if end else len(text))
+    begins = [begin.end() for begin in islice(_BEGIN.finditer(text), MOST_TABLES)] or [0]
+    for number, begin in enumerate(begins, 1):
+        end = found.start() if (found := _END.search(text, begin)) else len(text)
+        rows = _rows(text, begin, end)
         first = list(islice(rows, MOST_HEADER_ROWS))
         head = list(takewhile(_is_heading, first))
         if is_header(columns := _columns(head)):
-            fit[str(number)] = columns, first[len(head) :], rows
+            fit[str(number)] = columns, first[len(head) :], rows, slice(begin, end)
     if not fit:
         return None
     findings.note("read as a LaTeX table")
-    columns, first, rows = [*fit.values()][choose_table([*fit], wanted, findings)]
+    columns, first, rows, span = [*fit.values()][choose_table([*fit], wanted, findings)]
     body = (Row(line, [*map(_plain, cells)]) for line, cells in (*first, *rows))
     table = assemble([column.name for column in columns], body, limits, findings)
     for column, heading in zip(table.columns, columns, strict=True):
         column.description = heading.description
     table.preamble = [_plain(caption) for caption in _CAPTION.findall(text)]
+    table.comments = [line for line in text[span].split("\n") if "&" not in line]
     return table
 
 
@@ -115,6 +119,8 @@ def _spread(cells: Sequence[str]) -> Iterator[tuple[str, bool]]:
 
 def _plain(cell: str) -> str:
     """The text as it would be printed, less its footnote mark."""
+    if "$" not in cell and "_{" not in cell:  # programs write underscores as they are
+        cell = re.sub(r"(?<!\\)_", r"\\_", cell) if "_" in cell else cell
     if "\\" in cell or "^" in cell:
         cell = re.sub(r"\\(?:rm|mathrm|it)\b ?|\$", "", _SPAN.sub("", cell)).strip()
         if not re.search(r"(?<![a-z])\^\{*h", cell):  # in 12^h30^m00^s, the last is no mark

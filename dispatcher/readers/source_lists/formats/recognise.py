@@ -20,7 +20,7 @@ from dispatcher.readers.source_lists.formats import (
     vlbi,
     votable,
 )
-from dispatcher.readers.source_lists.formats.vizier import describe_columns
+from dispatcher.readers.source_lists.formats.cds_services import describe_columns, skip_unplaced
 from dispatcher.readers.tables.delimited import read_text_table
 from dispatcher.readers.tables.read import no_header, split_lines
 from dispatcher.readers.tables.table import HeaderTest, Table
@@ -75,6 +75,7 @@ def _from_text(
             return table
     if found := read_text_table(lines, is_header, LIMITS, findings):
         describe_columns(found)
+        skip_unplaced(found)
         return found
     return ascii_tables.read_with_readme(path, lines, LIMITS, findings) or headless.read(
         lines, LIMITS, findings

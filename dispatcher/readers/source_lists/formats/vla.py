@@ -8,9 +8,8 @@ from dispatcher.readers.files import Limits
 from dispatcher.readers.findings import Findings
 from dispatcher.readers.source_lists.fluxes import OBSERVING_GHZ, nearest_flux
 from dispatcher.readers.source_lists.formats.records import Record, tabulate
-from dispatcher.readers.tables.assemble import is_rule
 from dispatcher.readers.tables.margins import note_skipped
-from dispatcher.readers.tables.table import Table, is_comment
+from dispatcher.readers.tables.table import Table
 from dispatcher.text.plain import listed, quoted
 
 _LIGHT_CM_GHZ = 29.98
@@ -18,7 +17,7 @@ _POSITION = re.compile(
     r"\s*(?P<name>\S+)\s+(?P<equinox>J2000|B1950)\s+(?:[A-Z]\s+)?(?P<ra>\d\S+)\s+(?P<dec>\S+)(.*)"
 )
 _BAND = re.compile(r"\s*(\d+(?:\.\d+)?)cm\s+[A-Za-z](?:\s+[A-Za-z?](?!\S)){0,4}\s*(\S*)")
-_HEADING = re.compile(r"\s*(?:IAU NAME|BAND)\s")
+_FURNITURE = re.compile(r"\s*(?:$|IAU NAME|BAND\s|---|===|[#!%])")
 # After the position come the date of its measurement, and the survey that it is from or a name.
 _NOT_A_NAME = re.compile(r"[A-Z][a-z]{2}\d\d|JVAS|CJ2|VERA|USNO|VSOP|GVAR")
 
@@ -54,7 +53,7 @@ def _entries(
     entries: list[tuple[int, list[re.Match[str]], list[tuple[float, str]]]] = []
     strays = []
     for line, text in enumerate(lines, 1):
-        if not text.strip() or is_rule(text) or _HEADING.match(text) or is_comment(text):
+        if _FURNITURE.match(text):
             continue
         if entries and (band := _BAND.match(text)):
             entries[-1][2].append((_LIGHT_CM_GHZ / (float(band[1]) or 1e9), band[2]))
