@@ -55,8 +55,8 @@ class Dispatcher:
             case Ack():
                 self.commander.acknowledged(news)
             case Result():
-                if self.contact.status or news.end <= now.utc:  # or else a status will bring it
-                    self._finish(self.commander.match(news, now, self.contact.latest_time(now)))
+                if latest := self.contact.latest_time(now, news.end):  # or a status will bring it
+                    self._finish(self.commander.match(news, now, latest))
             case operator.Request():
                 self.requests.serve(news, self._carry_out, self._effects)
                 self.observer.wake()
@@ -90,14 +90,14 @@ class Dispatcher:
             self._dispatch()
         effects, self._effects = self._effects, Effects()
         effects.events, effects.search = self.log.take(), self.observer.decisions.take_search()
-        effects.retiming = self.commander.retiming()
+        effects.retiming = self.commander.retiming(now)
         return effects
 
     @property
     def wake_at(self) -> float:
         """When `act` next has something to do by the clock, for a driver that skips ahead."""
         time, pending = self.now.utc, self.commander.pending
-        times = [start for start, _ in self.holds.closures.closed(time)]
+        times = [window.start for window in self.holds.closures.windows(time)]
         times.append((pending.end_by or 0) + 0.01 if pending else self.observer.rest.until)
         return min((each for each in times if each > time), default=math.inf)
 
@@ -154,9 +154,7 @@ class Dispatcher:
         time, closures = self.now.utc, self.holds.closures
         match order := request.order:
             case operator.Pause():
-                start = max(
-                    time, self.contact.dish_time(self.now)
-                )  # a slow clock would cut it short
+                start = max(time, self.contact.dish_time(self.now))  # ours may be slow
                 paused = closures.begin_pause(request, order, start)
                 self.commander.abort(f"{request.by} paused", even_if_begun=order.now)
                 scan = "is aborted" if order.now else "will finish first"

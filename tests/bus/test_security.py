@@ -10,7 +10,7 @@ import pytest
 import trustme
 
 from dispatcher.bus.client import LoginError, NoBrokerError, connection
-from dispatcher.bus.link import Link
+from dispatcher.bus.link import Disconnected, Link
 from dispatcher.errors import InputError
 from dispatcher.protocol.dish import Abort, Ack, Result, Status
 from dispatcher.protocol.event import Event
@@ -18,7 +18,7 @@ from dispatcher.protocol.operator import AskStatus, Pause, Query, Request
 from dispatcher.protocol.topics import NAMES
 from dispatcher.protocol.views import Reply, Snapshot
 from dispatcher.settings.service import BusSettings
-from tests.support.dish import command, linked
+from tests.support.dish import command, linked, until
 from tests.support.mosquitto import Mosquitto, needs_mosquitto
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -131,6 +131,16 @@ async def test_a_wrong_or_missing_password_is_refused_and_never_logged(tmp_path,
 
 
 @needs_mosquitto
+async def test_an_outage_that_turns_into_a_refused_login_says_so(tmp_path):
+    with shipped_broker(tmp_path) as broker:
+        login = {"username": "viewer", "password_file": tmp_path / "password"}
+        async with linked(broker.bus.model_copy(update=login)) as link:
+            (tmp_path / "dispatcher.passwd").write_text("")
+            broker.restart()
+            news = await until(link, Disconnected, lambda news: news.bad_login)
+    assert "not authorised" in news.reason
+
+
 async def test_the_password_may_be_a_systemd_credential(tmp_path, monkeypatch):
     with shipped_broker(tmp_path) as broker:
         (tmp_path / "password").rename(tmp_path / "mqtt-password")

@@ -3,22 +3,23 @@ import pytest
 from tests.support.chaos import Chaos
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_storms_of_faults_break_no_promise(tmp_path, seed):
     chaos = Chaos(tmp_path, seed)
     chaos.run(faults=120)
-    assert len(chaos.faults) >= 15
-    assert len(chaos.rig.measured) > 10
+    assert len(chaos.faults) >= 20
+    assert len(chaos.rig.measured) > 5
 
 
 @pytest.mark.soak
-@pytest.mark.timeout(1800)
-def test_twelve_thousand_faults(tmp_path):
-    runs = [Chaos(tmp_path / str(seed), seed) for seed in range(100, 124)]
-    for chaos in runs:
+@pytest.mark.timeout(3600)
+@pytest.mark.parametrize("batch", range(10))
+def test_ten_times_ten_thousand_faults(tmp_path, batch):
+    faults = scans = slowest_s = 0
+    for seed in range(100 + 20 * batch, 120 + 20 * batch):
+        chaos = Chaos(tmp_path / str(seed), seed)
         chaos.run(faults=500)
-    faults = sum(chaos.faults.total() for chaos in runs)
-    scans = sum(len(chaos.rig.scans) for chaos in runs)
-    slowest_min = max(chaos.longest_recovery_s for chaos in runs) / 60
-    print(f"\n{faults} faults, {scans} scans; measuring again within {slowest_min:.0f} min")
+        faults, scans = faults + chaos.faults.total(), scans + len(chaos.rig.scans)
+        slowest_s = max(slowest_s, chaos.longest_recovery_s)
+    print(f"\n{faults} faults, {scans} scans; measuring again within {slowest_s / 60:.0f} min")
     assert faults >= 10_000

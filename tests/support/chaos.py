@@ -2,13 +2,17 @@
 
 import random
 from collections import Counter
+from contextlib import contextmanager
+from functools import partial
 
 from dispatcher.core.notices import Advised, Replanned
 from dispatcher.protocol import operator, wire
 from dispatcher.protocol.dish import Ack, Result, Status
 from dispatcher.readers.wind import WindReading
+from dispatcher.settings.dish import DishModel
 from dispatcher.sky.ephemeris import Position
 from dispatcher.units import DAY, HOUR, MINUTE
+from tests.support.forgeries import FORGERIES, on_another_source
 from tests.support.rig import Rig
 from tests.support.skies import BUSY, MARCH, programme_for
 
@@ -40,20 +44,31 @@ class Chaos:
         policy = ("lookahead", "south-first")[seed % 2]
         start = MARCH + chance.uniform(0, 700) * DAY
         self.rig = Rig(directory, programme_for(BUSY, policy), start, gales(chance, start, 200))
-        self.rig.uses_wire = True
+        self.rig.uses_wire, self.rig.auditor.may_overrun = seed % 3 == 0, True
         self.faults = Counter()
         self.longest_recovery_s = 0.0
 
     def run(self, faults):
         while self.faults.total() < faults:
-            self._storm()
-            self._recover()
+            with self._standing_orders():
+                self._storm()
+                self._recover()
         self.rig.kill()
+
+    @contextmanager
+    def _standing_orders(self):
+        """No storm, and no step of the clock, may cost an order whose time has not come."""
+        rig = self.rig
+        start, name = rig.time + 1.5 * DAY, f"order{self.faults.total()}"
+        rig.order(operator.Maintenance(start=start, end=start + HOUR), name)
+        yield
+        if rig.time < start:
+            assert rig.order(operator.Cancel(what=name)).accepted, f"{name} was lost"
 
     def _storm(self):
         rig, chance, standing = self.rig, self.chance, {}
         names = [name for name in dir(self) if name.startswith("fault_")]
-        for _ in range(chance.randint(5, 40)):
+        for _ in range(chance.randint(10, 80)):
             name = chance.choice([*names, *list(standing) * 4])
             if name in standing:
                 next(standing.pop(name), None)
@@ -168,6 +183,36 @@ class Chaos:
     def fault_slow_slews(self):
         return self._dish_setting("slew_factor", self.chance.uniform(1.5, 8))
 
+    def fault_wrong_timings(self):
+        rig, chance = self.rig, self.chance
+        settings = rig.programme.settings
+        timing = {
+            name: value * chance.uniform(0.6, 1.9)
+            for name, value in settings.timing.model_dump(exclude={"profile", "learn"}).items()
+        }
+        rig.dish.become(settings, DishModel(timing=timing, scatter={"slew_s": 5, "flux_s": 5}))
+        yield
+        if chance.random() < 0.7:  # or else it stays so
+            rig.dish.become(settings, None)
+
+    def fault_wrong_wraps(self):
+        return self._dish_setting("_takes_wrap", False)
+
+    def fault_false_results(self):
+        self.rig.forge = partial(self.chance.choice(FORGERIES), self.rig)
+        yield
+        self.rig.forge = lambda command: None
+
+    def fault_results_at_the_wrong_azimuth(self):
+        self.rig.tamper = on_another_source
+        yield
+        self.rig.tamper = lambda message: message
+
+    def fault_sudden_maintenance(self):
+        start = self.rig.time + self.chance.choice([0, 20, 120])
+        self.rig.order(operator.Maintenance(start=start, end=start + 5 * MINUTE))
+        yield
+
     def fault_taken_by_hand(self):
         position = Position(self.chance.uniform(-89, 335), self.chance.uniform(15, 90))
         self.rig.dish.take_by_hand(self.rig.time, position)
@@ -176,7 +221,7 @@ class Chaos:
 
     def fault_clock_stepped(self):
         self.rig.clock_error_s = self.chance.choice([-1, 1]) * self.chance.choice(
-            [5, 60, HOUR, DAY]
+            [5, 60, HOUR, 2 * DAY]
         )
         yield
         self.rig.clock_error_s = 0.0

@@ -33,6 +33,12 @@ class WatchedDish(SimulatedDish):
         self.started = set()
         super().__init__(*arguments, **options)
 
+    def become(self, settings, model):
+        """Change how it really behaves, as a worn drive or a new procedure would."""
+        other = SimulatedDish(settings, self._seen_at, model=model)
+        for name in ("_mount", "_timing", "_scatter"):
+            setattr(self, name, getattr(other, name))
+
     def start(self, command, now):
         refusal = super().start(command, now)
         if refusal is None:
@@ -44,7 +50,7 @@ class WatchedDish(SimulatedDish):
 class Rig:
     def __init__(self, directory, programme, start, wind=(), model=None):
         self.directory, self.programme, self.time = directory, programme, start
-        self.auditor = Auditor(programme.sources)
+        self.auditor = Auditor(programme.sources, programme.settings)
         self.scans, self.events, self.sent, self.replies = [], [], [], []
         self.dish = WatchedDish(
             programme.settings, start, model=model, wind=wind, on_scan=self._scanned
@@ -54,6 +60,8 @@ class Rig:
         self.delays_s = lambda message: [0.0]
         """A delay for each copy of a message that is to arrive."""
         self.tamper = lambda message: message
+        self.forge = lambda command: None
+        """The false result, if any, with which a bridge answers a command that it never runs."""
         self.search = lambda search: search.run()
         self.dies_before_sending = self.uses_wire = False
         self.has_broker = self.has_disk = True
@@ -168,7 +176,7 @@ class Rig:
         outcomes = {_key(scan): scan.outcome for scan in kept}
         for scan in done:
             allowed = [
-                scan.outcome,
+                "interrupted" if scan in self.auditor.overran else scan.outcome,
                 *([None, "interrupted"] if _key(scan) in self._unheard else []),
             ]
             assert outcomes.pop(_key(scan), None) in allowed, f"lost: {scan}"
@@ -190,7 +198,10 @@ class Rig:
         self.time = min(wake, end)
 
     def _deliver(self, message):
-        if isinstance(message, Command | Abort):
+        is_new = isinstance(message, Command) and message.id not in self.dish.started
+        if is_new and (forged := self.forge(message)):
+            self._post([forged])
+        elif isinstance(message, Command | Abort):
             self._post(self.dish.receive(message, self.time))
         else:
             self.tell(message)

@@ -18,6 +18,7 @@ from dispatcher.sky.mount import OBSTACLES
 
 _WRITE_OFFS_KEPT = 4
 _TRACKS_ON_S = 5.0
+_RETIMING_GAP_S = 1800.0
 _GOOD_TO_TRUST = 10  # results in a row, after one that could not be true
 _NO_RECORD = "the controller has no record of running it"
 _POINTING_RAN_OUT = "its pointing ran out before it ended"
@@ -42,6 +43,7 @@ class Commander:
         self._status_is_current = False
         self._tracking: tuple[str, float] | None = None
         self._retimed: Programme | None = None
+        self._retimed_at = -math.inf
 
     @property
     def pending(self) -> PendingCommand | None:
@@ -54,17 +56,19 @@ class Commander:
         if programme.configured.mount != before.mount:
             self.wraps.obeyed.clear()
 
-    def retiming(self) -> Retiming | None:
+    def retiming(self, now: Moment) -> Retiming | None:
         """Work for another thread, if the dish has proved unlike the programme's idea of it."""
         programme, limits = self.programme, self.programme.configured.mount
-        if self._retimed is programme:
+        is_measured = programme.settings is not programme.configured
+        is_recent = is_measured and now.steady - self._retimed_at < _RETIMING_GAP_S
+        if is_recent or self._retimed is programme:
             return None
         if self.wraps.is_ignored:
             limits = limits.model_copy(update={"wrap": "nearest"})
         in_force = programme.settings
         if limits.wrap == in_force.mount.wrap and not self.timings.has_left(in_force.timing):
             return None
-        self._retimed = programme
+        self._retimed, self._retimed_at = programme, now.steady
         return Retiming(programme, self.timings.measured, limits)
 
     def free_dish(self, status: Status, now: Moment) -> FreeDish | None:

@@ -72,9 +72,10 @@ class Contact:
         """The time by the controller's clock, which a step of our own does not disturb."""
         return self.status.time + now.steady - self._believed_at if self.status else now.utc
 
-    def latest_time(self, now: Moment) -> float:
-        """The latest that the time can be, whichever of the two clocks is right."""
-        return max(now.utc, self.dish_time(now)) + self.tolerance_s(now)
+    def latest_time(self, now: Moment, claimed: float) -> float | None:
+        """The latest that the time can be; or None, if the clocks disagree about a claimed time."""
+        latest, ours = (time + self.tolerance_s(now) for time in (self.dish_time(now), now.utc))
+        return None if self.status is None or latest < claimed <= ours else latest
 
     def clock_stepped(self, now: Moment) -> bool:
         """Notice a step of our own clock, after which the last status proves nothing."""

@@ -14,7 +14,7 @@ from dispatcher.protocol.views import Window
 from dispatcher.text.iso import END_OF_TIME, clock_time, span
 from dispatcher.units import DAY, HOUR
 
-_FORESIGHT_S = 15 * DAY
+_FORESIGHT_S = 7 * DAY
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Closures:
         return next((window for window in self.windows(time) if window.start <= time), None)
 
     def closed(self, time: float) -> tuple[tuple[float, float], ...]:
-        """The start and end of each window to come, with its repeats for a fortnight."""
+        """The start and end of each window to come, with its repeats for a week."""
         spans = []
         for turn in self.windows(time):
             spans.append((turn.start, _end(turn)))
