@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dispatcher.cli.options import Catalog, Config, StateDir, settings_from
+from dispatcher.cli.options import Catalog, Config, StateDir, settings_from, tell
 
 commands = typer.Typer()
 
@@ -21,14 +21,14 @@ def history(
     until: Annotated[str | None, typer.Option(metavar="ISO", help="Up to this time.")] = None,
     config: Config = None,
 ) -> None:
-    """Print the scan log."""
+    """Print every scan as CSV, with its pointing, and a mark if it was rejected."""
     from dispatcher.protocol.scan import ScanLogWriter
     from dispatcher.store.archive import Archive
     from dispatcher.text.times import parse_time
 
     span = [None if text is None else parse_time(text) for text in (since, until)]
     with Archive(settings_from(config, state_dir=state_dir).state.directory) as archive:
-        log = ScanLogWriter(sys.stdout)
+        log = ScanLogWriter(sys.stdout, history=True)
         for scan in archive.scans(*span):
             log.write(scan)
 
@@ -56,9 +56,10 @@ def backup(file: File, state_dir: StateDir = None, config: Config = None) -> Non
 
 @commands.command()
 def restore(file: File, state_dir: StateDir = None, config: Config = None) -> None:
-    """Put a backup in place, and keep what was there. Stop the daemon first."""
+    """Put a backup in place, paused, and list the orders that are lost. Stop the daemon first."""
+    from dispatcher.protocol.order_parsing import whoami
     from dispatcher.store.backup import restore
 
-    aside = restore(file, settings_from(config, state_dir=state_dir).state.directory)
-    kept = f"; the database that it replaces is now {aside}" if aside else ""
-    print(f"Restored {file}{kept}", file=sys.stderr)
+    directory = settings_from(config, state_dir=state_dir).state.directory
+    for line in restore(file, directory, whoami(), time.time()):
+        tell(line)

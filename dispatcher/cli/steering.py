@@ -227,7 +227,7 @@ def reload(
 def _order(config: Path | None, broker: str | None, make: Callable[[], "Order"]) -> None:
     from dispatcher.text.plain import printable
 
-    print(printable(_ask(config, broker, make).message))
+    print(*map(printable, _ask(config, broker, make).message.split("\n")), sep="\n")
 
 
 def _ask(

@@ -1,7 +1,7 @@
 """The whole story of the core, in three verbs: `hear`, `act` and `snapshot`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import assert_never
 
 from dispatcher.core import notices
@@ -9,7 +9,6 @@ from dispatcher.core.effects import Effects
 from dispatcher.core.explaining.snapshot import headline, snapshot
 from dispatcher.core.memory import Past
 from dispatcher.core.moment import Moment
-from dispatcher.core.notices import Notice, Remark
 from dispatcher.core.parts import Parts
 from dispatcher.core.programme import Programme
 from dispatcher.core.request_handler import RefusalError, RequestHandler
@@ -18,8 +17,9 @@ from dispatcher.protocol import operator
 from dispatcher.protocol.dish import Ack, Result, Status
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.views import Snapshot
+from dispatcher.sky.source import Source
 
-Input = Status | Ack | Result | operator.Request | Notice
+Input = Status | Ack | Result | operator.Request | notices.Notice
 
 
 class Dispatcher:
@@ -34,7 +34,7 @@ class Dispatcher:
         past: Past,
         instance: str,
         now: Moment,
-        opening: Iterable[Remark] = (),
+        opening: Iterable[notices.Remark] = (),
     ) -> None:
         self.now = now
         self.parts = Parts.restored(programme, past, instance, now)
@@ -44,7 +44,7 @@ class Dispatcher:
         self._stopping = False
         for remark in opening:
             self.hear(remark, now)
-        self._adopt(programme)
+        self._adopt(programme, past.listed)
 
     def hear(self, news: Input, now: Moment) -> None:
         """Take in one message or notice. What follows from it comes out of the next `act`."""
@@ -57,15 +57,20 @@ class Dispatcher:
             case Result():
                 if latest := self.contact.latest_time(now, news.end):  # or a status will bring it
                     self._finish(self.commander.match(news, now, latest))
+            case operator.Request(order=operator.Reject() as order) if self.requests.is_new(news):
+                self._effects.rejections[news.id] = news, order
             case operator.Request():
                 self.requests.serve(news, self._carry_out, self._effects)
                 self.observer.wake()
-            case notices.Verdict(request, accepted, message):
-                self.requests.answer(request, accepted, message, self._effects)
+            case notices.Verdict(request, accepted, message, suggestions):
+                self.requests.answer(request, accepted, message, self._effects, suggestions)
+            case notices.Rejected(request):
+                account = self.observer.recount(news, now.utc)
+                self.requests.answer(request, True, account, self._effects)
             case notices.Advised():
                 self.observer.decisions.advised(news)
             case notices.Replanned(programme):
-                self._adopt(programme)
+                self._adopt(programme, self.programme.sources)
             case notices.Retimed():
                 self._retime(news)
             case notices.Condition(kind, problem):
@@ -121,14 +126,13 @@ class Dispatcher:
             calibration.pointing = None
 
     def _finish(self, finished: Finished | None) -> None:
-        """A result, once matched to its command, is recorded, logged and credited."""
+        """A result, once matched to its command, is logged, credited and recorded."""
         if finished:
-            if scan := finished.scan:
-                self._effects.scans[finished.command.id] = scan
             finished.report(self.log)
-            self.observer.credit(finished, self.now)
-            if scan and scan.is_measurement:
-                self.holds.stall.reset()
+            if scan := self.observer.credit(finished, self.now):
+                self._effects.scans[finished.command.id] = scan
+                if scan.is_measurement:
+                    self.holds.stall.reset()
 
     def _dispatch(self) -> None:
         now, status = self.now, self.contact.status
@@ -175,7 +179,7 @@ class Dispatcher:
                 kinds = ", ".join(self.log.acknowledge(order.kind, request.by))
                 return f"Acknowledged: {kinds}" if kinds else "No such alarm stands"
             case operator.Reload() | operator.Reject():
-                raise RefusalError("There are no files to reload here")
+                raise RefusalError("That needs files, and there are none here")
             case _:
                 assert_never(order)
 
@@ -192,12 +196,13 @@ class Dispatcher:
             self.log.note(
                 Kind.TIMING_ADOPTED, "The tours follow the dish as measured", timing=timing
             )
-            self._adopt(news.new, is_new_list=False)
+            self._adopt(news.new, None)
 
-    def _adopt(self, programme: Programme, *, is_new_list: bool = True) -> None:
+    def _adopt(self, programme: Programme, old_list: Sequence[Source] | None) -> None:
+        """There is no old list if only the timings are new."""
         self.programme, settings = programme, programme.settings
         self.contact.rules = settings.supervision
         self.commander.adopt(programme)
         self.holds.weather.limits = settings.weather
         self.holds.closures.time_zone = settings.site.time_zone
-        self.observer.adopt(programme, is_new_list=is_new_list)
+        self._effects.rename(self.observer.adopt(programme, old_list))

@@ -9,7 +9,7 @@ from dispatcher.core.programme import Programme
 from dispatcher.policy.interface import Advice
 from dispatcher.protocol.dish import Abort, Command
 from dispatcher.protocol.event import Event
-from dispatcher.protocol.operator import Request
+from dispatcher.protocol.operator import Reject, Request
 from dispatcher.protocol.scan import Scan
 from dispatcher.protocol.views import Reply
 from dispatcher.settings.observing import MountLimits
@@ -60,3 +60,12 @@ class Effects:
     messages: list[Command | Abort | Reply] = field(default_factory=list)
     search: Search | None = None
     retiming: Retiming | None = None
+    renames: list[dict[str, str]] = field(default_factory=list)
+    """Each old name's new one, for the history that was recorded before these scans."""
+    rejections: dict[str, tuple[Request, Reject]] = field(default_factory=dict)
+    """By request id. The core should hear `Rejected`, or a `Verdict`, for each."""
+
+    def rename(self, new_names: dict[str, str]) -> None:
+        if new_names:
+            self.renames.append(new_names)
+            self.scans = {command: scan.renamed(new_names) for command, scan in self.scans.items()}

@@ -14,6 +14,7 @@ from dispatcher.core.observing.calibration import Calibration
 from dispatcher.core.observing.requests import Opportunity
 from dispatcher.core.observing.visit import OpenVisit
 from dispatcher.protocol.views import Alarm, Reply, Window
+from dispatcher.sky.source import Source
 
 
 @dataclass
@@ -60,3 +61,7 @@ class Past:
     """By name, so that a source keeps its history if it leaves the list and comes back."""
     replies: dict[str, Reply] = field(default_factory=dict)
     """The latest, by request id, oldest first."""
+    measured_where: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """So that it keeps its history even if it comes back under another name."""
+    listed: tuple[Source, ...] = ()
+    """The list that was last in force."""

@@ -8,6 +8,7 @@ from dispatcher.core.programme import Programme
 from dispatcher.policy.interface import Advice
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.operator import Request
+from dispatcher.protocol.scan import Scan
 
 
 class Condition(NamedTuple):
@@ -45,6 +46,16 @@ class Verdict(NamedTuple):
     request: Request
     accepted: bool
     message: str
+    suggestions: tuple[str, ...] = ()
+
+
+class Rejected(NamedTuple):
+    """The store has voided the measurements that a request means."""
+
+    request: Request
+    scans: tuple[Scan, ...]
+    measured_at: dict[str, float | None]
+    """For each of their sources, the last measurement that still stands."""
 
 
 class Replanned(NamedTuple):
@@ -61,4 +72,4 @@ class Retimed(NamedTuple):
     error: str | None = None
 
 
-Notice = Condition | Remark | Garbled | Advised | Verdict | Replanned | Retimed
+Notice = Condition | Remark | Garbled | Advised | Verdict | Rejected | Replanned | Retimed

@@ -50,7 +50,7 @@ class Parts(NamedTuple):
             Observer(
                 log,
                 programme,
-                Decisions(log, programme, past.measured_at, memory.began_at),
+                Decisions(log, programme, past.measured_at, past.measured_where, memory.began_at),
                 Requests(log, orders.opportunities),
                 memory.calibration,
                 memory.setbacks,
@@ -90,7 +90,11 @@ class Parts(NamedTuple):
 
     def past(self) -> Past:
         """A copy, from which another core can carry on."""
-        return Past(copy.deepcopy(self.memory()), dict(self.observer.decisions.measured_by_name))
+        measured_at, listed = (
+            self.observer.decisions.measured_by_name,
+            self.observer.programme.sources,
+        )
+        return Past(copy.deepcopy(self.memory()), dict(measured_at), listed=listed)
 
     def copy(self) -> Self:
         """One that another thread may read while this one moves on."""

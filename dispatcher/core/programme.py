@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -39,9 +40,7 @@ class Programme:
         self._vectors = unit_vectors(
             [source.ra_deg for source in self.sources], [source.dec_deg for source in self.sources]
         )
-        self._by_key: dict[str, list[Source]] = defaultdict(list)
-        for source in self.sources:
-            self._by_key[name_key(source.name)].append(source)
+        self._by_key = by_key(self.sources)
 
     def for_dish(self, timing: Timing, mount: MountLimits) -> "Programme":
         """The same regions, with tours and a policy for the dish as it has been found to be."""
@@ -55,9 +54,13 @@ class Programme:
         return self.sources[self.index[name]] if name in self.index else None
 
     def find(self, name: str) -> Source | None:
-        """The one source that a typed name means, whatever its case and spacing."""
+        """The one source that a typed name or alias means, whatever its case and spacing."""
         alike = self._by_key.get(name_key(name), [])
         return self.listed(name) or (alike[0] if len(alike) == 1 else None)
+
+    def at(self, place: Source) -> Source | None:
+        """The listed source, if any, that is in the beam when the dish points at a place."""
+        return next(iter(self.neighbours(place, self.settings.calibration.beam_radius_deg)), None)
 
     def region_name(self, name: str) -> str | None:
         index = self.index[name]
@@ -68,3 +71,14 @@ class Programme:
         apart_deg = angles_deg(self._vectors, unit_vectors(source.ra_deg, source.dec_deg))
         near = np.flatnonzero(apart_deg < radius_deg)
         return [self.sources[index] for index in near[np.argsort(apart_deg[near])]]
+
+
+def by_key(sources: Sequence[Source]) -> dict[str, list[Source]]:
+    """The sources that each `name_key` may mean. A name comes before another source's alias."""
+    named: dict[str, list[Source]] = defaultdict(list)
+    aliased: dict[str, list[Source]] = defaultdict(list)
+    for source in sources:
+        named[name_key(source.name)].append(source)
+        for key in set(map(name_key, source.aliases)):
+            aliased[key].append(source)
+    return {**aliased, **named}

@@ -28,6 +28,9 @@ class RequestHandler:
         self.replies = replies
         self._log, self._listed_name = log, listed_name
 
+    def is_new(self, request: Request) -> bool:
+        return request.id not in self.replies
+
     def serve(self, request: Request, carry_out: Callable[[Request], str], out: Effects) -> None:
         if request.id in self.replies:
             out.messages.append(self.replies[request.id])
@@ -54,9 +57,13 @@ class RequestHandler:
         typed = getattr(request.order, "source", None)
         self._log.note(
             Kind.REQUEST_ACCEPTED if accepted else Kind.REQUEST_REFUSED,
-            f"{request.by} ({request.order.action}): {message}",
+            describe(request, message),
             typed and self._listed_name(typed),
             by=request.by,
             request=request.id,
             action=request.order.action,
         )
+
+
+def describe(request: Request, answer: str) -> str:
+    return f"{request.by} ({request.order.action}): {answer}"

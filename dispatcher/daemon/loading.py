@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from dispatcher.core.list_changes import compare
 from dispatcher.core.notices import Condition, Notice, Remark, Replanned, Verdict
 from dispatcher.core.programme import Programme
 from dispatcher.daemon.background import in_thread
@@ -17,6 +18,7 @@ from dispatcher.settings import Settings
 from dispatcher.store.listing import listing_of
 
 _WAITING = 8  # reloads
+_WARNINGS = 10  # in a reply
 
 
 class Files(NamedTuple):
@@ -60,7 +62,7 @@ class Reloader:
         *,
         keep: bool,
     ) -> None:
-        self._read_settings, self._first = read_settings, first
+        self._read_settings, self._first, self._in_force = read_settings, first, first
         self._tell, self._keep = tell, keep
         self._asked: asyncio.Queue[Request] = asyncio.Queue(_WAITING)
         self._checked: asyncio.Queue[Files] = asyncio.Queue(1)
@@ -83,8 +85,7 @@ class Reloader:
             except Exception as error:
                 self._tell(Verdict(request, False, self._fail(error)))
                 continue
-            message = f"{len(files.catalog.sources)} sources are checked, and being planned"
-            self._tell(Verdict(request, True, message))
+            self._tell(Verdict(request, True, await in_thread(partial(self._account, files))))
             if self._checked.full():
                 self._checked.get_nowait()  # overtaken before its planning began
             self._checked.put_nowait(files)
@@ -102,7 +103,16 @@ class Reloader:
                 continue
             for remark in files.remarks():
                 self._tell(remark)
+            self._in_force = files
             self._tell(Replanned(programme))
+
+    def _account(self, files: Files) -> str:
+        old, new = self._in_force.catalog.sources, files.catalog.sources
+        changes = compare(old, new, files.settings.calibration.beam_radius_deg)
+        warnings = [f"warning: {warning}" for warning, _ in changes.warnings()][:_WARNINGS]
+        return "\n".join(
+            [f"{len(new)} sources are checked, and being planned: {changes}", *warnings]
+        )
 
     def _read(self) -> Files:
         files, first = Files.read(self._read_settings), self._first

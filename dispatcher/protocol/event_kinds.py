@@ -21,6 +21,7 @@ class Kind(Enum):
     DAEMON_WAITING = "daemon.waiting", "info"
     DAEMON_STOP = "daemon.stop", "info"
     LIST_LOADED = "list.loaded", "info"
+    LIST_CHANGED = "list.changed", "info"
     LIST_NOTE = "list.note", "info"
     LIST_WARNING = "list.warning", "warning"
     RELOAD_FAILED = "reload.failed", "alarm"
@@ -77,6 +78,7 @@ class Kind(Enum):
     CLOCK_SKEW = "clock.skew", "alarm"
     BUS_DOWN = "bus.down", "alarm"
     STORE_FAILED = "store.failed", "alarm"
+    STORE_RESTORED = "store.restored", "warning"
     ALARM_CLEARED = "alarm.cleared", "info"
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections.abc import Mapping
 from typing import Literal, NamedTuple, TextIO
 
 from dispatcher.settings.timing import ScanKind
@@ -39,6 +40,15 @@ class Scan(NamedTuple):
     def is_measurement(self) -> bool:
         """Nothing else earns a source credit."""
         return self.kind == "flux" and self.outcome == "ok" and not self.rejected
+
+    def renamed(self, new_names: Mapping[str, str]) -> "Scan":
+        source, first_name = (
+            new_names.get(self.source, self.source),
+            self.observed_as or self.source,
+        )
+        pointer = self.pointing_source and new_names.get(self.pointing_source, self.pointing_source)
+        observed_as = None if first_name == source else first_name
+        return self._replace(source=source, pointing_source=pointer, observed_as=observed_as)
 
 
 HISTORY_COLUMNS = (*COLUMNS, *Scan._fields[len(COLUMNS) :])

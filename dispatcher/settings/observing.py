@@ -117,6 +117,13 @@ class CalibrationRules(Section):
     pointing_life_s: PositiveFloat = 4500.0
     bright_jy: NonNegativeFloat = 0.4
     diode_life_s: float = Field(3600.0, ge=60)
+    beam_arcmin: float = Field(2.5, gt=0, le=600)
+
+    @property
+    def beam_radius_deg(self) -> float:
+        """Positions nearer than this are the same source."""
+        return self.beam_arcmin / 120
+
     pointing: bool = True
     diode: bool = True
 

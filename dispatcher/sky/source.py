@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dispatcher.settings import Settings
+from dispatcher.sky.geometry import separation_deg
 from dispatcher.units import DAY
 
 Role = Literal["target", "calibrator"]
@@ -26,6 +27,9 @@ class Source:
     @property
     def is_calibrator(self) -> bool:
         return self.role == "calibrator"
+
+    def separation_deg(self, other: "Source") -> float:
+        return separation_deg(self.ra_deg, self.dec_deg, other.ra_deg, other.dec_deg)
 
     def is_bright(self, settings: Settings) -> bool:
         """Whether it is strong enough for a good pointing, as every calibrator is."""

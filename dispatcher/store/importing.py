@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from dispatcher.core.programme import by_key
 from dispatcher.readers.history import read_history
 from dispatcher.readers.source_lists.load import load_sources
+from dispatcher.readers.source_lists.naming import designation
 from dispatcher.settings import Settings
 from dispatcher.store.archive import Archive
 from dispatcher.store.writer import writing
@@ -17,11 +19,15 @@ def import_history(file: Path, settings: Settings, now: float) -> list[str]:
     scans = read_history(file)
     with writing(settings.state.directory) as writer:
         if settings.catalog.path:
-            names = {source.name for source in load_sources(settings).sources}
+            sources = load_sources(settings).sources
         else:
             with Archive(writer.path) as archive:
-                names = {entry.source.name for entry in archive.sources()}
-        spelling = {name_key(name): name for name in names}
+                sources = tuple(entry.source for entry in archive.sources())
+        names = {source.name for source in sources}
+        spelling = {name_key(f"J{designation(s.ra_deg, s.dec_deg, 3)}"): s.name for s in sources}
+        spelling |= {
+            key: found[0].name for key, found in by_key(sources).items() if len(found) == 1
+        }
         for index, scan in enumerate(scans):
             if scan.source not in names:
                 scans[index] = scan._replace(

@@ -6,13 +6,16 @@ from contextlib import suppress
 from dispatcher.core.dispatcher import Dispatcher
 from dispatcher.core.effects import Effects
 from dispatcher.core.moment import Moment
-from dispatcher.core.notices import Condition
+from dispatcher.core.notices import Condition, Rejected, Verdict
 from dispatcher.core.programme import Programme
+from dispatcher.core.request_handler import RefusalError
 from dispatcher.errors import DispatcherError
 from dispatcher.protocol.dish import Abort, Command
 from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.operator import Reject, Request
 from dispatcher.protocol.views import Reply
 from dispatcher.store.archive import MEMORY
+from dispatcher.store.schema import StoreError
 from dispatcher.store.writer import Writer
 from dispatcher.units import DAY, HOUR
 
@@ -37,14 +40,36 @@ class Recorder:
         self._keep(effects)
         if now.steady < self._retry_at or not self._save(now):
             effects.messages = [*filter(None, map(_unrecorded, effects.messages))]
+        if effects.rejections:
+            for request, order in effects.rejections.values():
+                self._core.hear(self._reject(request, order, now), now)
+            answers = self.act(now)
+            effects.events += answers.events
+            effects.messages += answers.messages
+            effects.search = answers.search or effects.search
+            effects.retiming = answers.retiming or effects.retiming
         return effects
 
     def flush(self, now: Moment) -> None:
         """A last try, before stopping."""
         self._save(now)
 
+    def _reject(self, request: Request, order: Reject, now: Moment) -> Rejected | Verdict:
+        """Only the database knows the measurements, so it carries this order out."""
+        name = order.source and self._core.observer.listed_name(order.source)
+        try:
+            if now.steady < self._retry_at:
+                raise StoreError("the history is not up to date")
+            return self._writer.reject(request, order, name, now.utc)
+        except RefusalError as refusal:
+            return Verdict(request, False, str(refusal), refusal.suggestions)
+        except DispatcherError as error:
+            return Verdict(request, False, f"Nothing can be rejected just now: {error}")
+
     def _keep(self, effects: Effects) -> None:
         backlog = self._backlog
+        for new_names in effects.renames:
+            backlog.rename(new_names)
         backlog.scans |= effects.scans
         backlog.requests += effects.requests[: _BACKLOG - len(backlog.requests)]
         backlog.events += effects.events[: _BACKLOG - len(backlog.events)]

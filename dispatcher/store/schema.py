@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from dispatcher.errors import DispatcherError
@@ -51,6 +51,22 @@ MIGRATIONS = (
     );
     CREATE INDEX events_by_time ON events (time);
     CREATE INDEX events_by_kind ON events (kind);
+    """,
+    """
+    ALTER TABLE scans ADD COLUMN rejected TEXT;
+    ALTER TABLE scans ADD COLUMN el_deg REAL;
+    ALTER TABLE scans ADD COLUMN pointing_source TEXT;
+    ALTER TABLE scans ADD COLUMN pointing_offset_deg REAL;
+    ALTER TABLE scans ADD COLUMN pointing_age_s REAL;
+    ALTER TABLE scans ADD COLUMN ra_deg REAL;
+    ALTER TABLE scans ADD COLUMN dec_deg REAL;
+    ALTER TABLE scans ADD COLUMN observed_as TEXT;
+    CREATE INDEX scans_by_source ON scans (source, start);
+    ALTER TABLE sources ADD COLUMN aliases TEXT;  -- a JSON list
+    ALTER TABLE measured ADD COLUMN ra_deg REAL;
+    ALTER TABLE measured ADD COLUMN dec_deg REAL;
+    UPDATE measured SET ra_deg = sources.ra_deg, dec_deg = sources.dec_deg
+        FROM sources WHERE name = source;
     """,
 )
 FORMAT = len(MIGRATIONS)
@@ -101,8 +117,6 @@ def open_to_read(path: Path) -> sqlite3.Connection:
 
 def open_to_write(path: Path) -> sqlite3.Connection:
     """Create the database, or bring it up to the present format."""
-    if path.exists():
-        open_to_read(path).close()  # look first: a writer would fold the log into the file
     with explained(path):
         database = sqlite3.connect(path, timeout=1.0)
         database.execute("PRAGMA journal_mode = WAL")
@@ -128,3 +142,23 @@ def format_of(database: sqlite3.Connection, path: Path) -> int:
             " upgrade ovro-dispatcher"
         )
     return version
+
+
+def check_pages(database: sqlite3.Connection, path: Path) -> None:
+    """Read every page, and raise if any is damaged, or if a table or a column is missing."""
+    with explained(path), closing(sqlite3.connect(":memory:")) as model:
+        (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
+        if verdict != "ok":
+            raise damaged(path, " ".join(verdict.split()))
+        model.executescript("".join(MIGRATIONS[: format_of(database, path)]))
+        if missing := columns_of(model) - columns_of(database):
+            raise damaged(path, f"it has no {min(missing)}")
+
+
+def columns_of(database: sqlite3.Connection) -> set[str]:
+    """Each as ``table.column``."""
+    rows = database.execute(
+        "SELECT tables.name, columns.name FROM sqlite_master AS tables,"
+        " pragma_table_info(tables.name) AS columns"
+    )
+    return {f"{table}.{column}" for table, column in rows}

@@ -16,6 +16,7 @@ def test_events_are_found_by_time_level_kind_and_source(rig):
         assert kinds(level="warning") == ["request.refused"]
         assert kinds(source="'; drop table events; --") == ["request.refused"]
         assert kinds(kind="scan") == kinds(kind="scan.done") == ["scan.done"] * 5
+        assert set(kinds(kind=["request", "scan.done"])) == {"request.refused", "scan.done"}
         assert kinds(kind="sca") == kinds(kind="%") == []
         assert kinds(source=f" {rig.measured[2].lower()}") == ["scan.done"]
         assert kinds(limit=2) == kinds()[-2:] == kinds(after_id=len(kinds()) - 2)

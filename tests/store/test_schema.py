@@ -30,11 +30,15 @@ def refused_untouched(directory, reason):
 def test_a_database_of_each_released_format_opens_whole(tmp_path, version):
     """Each dump was made by the release that brought its format in. Never edit one."""
     run_sql(tmp_path, (FORMATS / f"{version}.sql").read_text())
+    with Archive(tmp_path) as archive:
+        as_it_was = list(archive.scans()), archive.sources(), archive.events(), archive.orders()
+        assert len(archive.past().measured_at) == 3
     with writing(tmp_path) as writer:
         past = writer.past()
+    assert past.measured_where.keys() == past.measured_at.keys()
     memory, orders = past.memory, past.memory.orders
     assert len(past.measured_at) == 3
-    assert len(past.replies) == 4
+    assert len(past.replies) >= 4
     assert memory.flight.command.kind == "flux"
     assert memory.flight.on_source
     assert memory.visit.tour[0] == memory.flight.source
@@ -48,7 +52,13 @@ def test_a_database_of_each_released_format_opens_whole(tmp_path, version):
     assert orders.opportunities[0].source.name == "flare"
     with Archive(tmp_path) as archive:
         archive.check()
-        assert [scan.outcome for scan in archive.scans()].count("ok") == 5
+        now = list(archive.scans()), archive.sources(), archive.events(), archive.orders()
+        assert now == as_it_was
+        assert sum(scan.is_measurement for scan in archive.scans()) == 3
+        if version > 1:
+            assert [s.rejected for s in archive.scans() if s.rejected] == ["operator: interference"]
+            assert {s.source for s in archive.scans() if s.observed_as == "old name"} == {"P3"}
+            assert archive.sources()[3].source.aliases == ("Third", "Q 3")
         assert len(archive.sources()) == len(POLAR)
         latest = archive.events()[-1][1].time
     rig = Rig(tmp_path, programme_for(POLAR), latest + 86400)
@@ -84,6 +94,20 @@ def test_a_damaged_database_is_left_as_it_is(rig, harm):
     path = rig.directory / FILE_NAME
     path.write_bytes(harm(path.read_bytes()))
     assert refused_untouched(rig.directory, "damaged")
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_damage_to_any_table_or_index_is_found_before_anything_is_written(tmp_path, version):
+    run_sql(tmp_path, (FORMATS / f"{version}.sql").read_text())
+    path = tmp_path / FILE_NAME
+    whole = path.read_bytes()
+    for start in range(4096, len(whole), 4096):
+        path.write_bytes(whole[:start] + bytes(4096) + whole[start + 4096 :])
+        assert refused_untouched(tmp_path, "damaged")
+    for harm in ("DROP TABLE scans", "ALTER TABLE events DROP COLUMN data"):
+        path.write_bytes(whole)
+        run_sql(tmp_path, harm)
+        assert refused_untouched(tmp_path, "damaged .it has no")
 
 
 def test_a_second_writer_stands_down(rig):

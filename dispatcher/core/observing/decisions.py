@@ -14,6 +14,7 @@ from dispatcher.core.programme import Programme
 from dispatcher.core.scans import Closed
 from dispatcher.policy.interface import Advice, Decision, Situation
 from dispatcher.protocol.event_kinds import Kind
+from dispatcher.protocol.scan import Scan
 from dispatcher.protocol.views import DecisionView, ScoreView
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.geometry import Floats
@@ -23,9 +24,14 @@ _SCORES_SHOWN = 4
 
 class Decisions:
     def __init__(
-        self, log: Log, programme: Programme, measured: dict[str, float], began_at: float | None
+        self,
+        log: Log,
+        programme: Programme,
+        measured: dict[str, float],
+        where: dict[str, tuple[float, float]],
+        began_at: float | None,
     ) -> None:
-        self.measured_by_name, self.began_at = measured, began_at
+        self.measured_by_name, self._measured_where, self.began_at = measured, where, began_at
         self.latest: Decision | None = None
         self.view: DecisionView | None = None
         self._log = log
@@ -42,10 +48,30 @@ class Decisions:
             [self.measured_by_name.get(source.name, -math.inf) for source in programme.sources]
         )
 
-    def credit(self, name: str, time: float) -> None:
-        self.measured_by_name[name] = time
+    def credit(self, scan: Scan) -> None:
+        self.recount(scan.source, scan.end)
+        if scan.ra_deg is not None and scan.dec_deg is not None:
+            self._measured_where[scan.source] = scan.ra_deg, scan.dec_deg
+
+    def recount(self, name: str, time: float | None) -> None:
+        """Set the time of a source's last measurement, if it has one."""
+        self.measured_by_name.pop(name, None)
+        if time is not None:
+            self.measured_by_name[name] = time
         if name in self._programme.index:
-            self.measured_at[self._programme.index[name]] = time
+            self.measured_at[self._programme.index[name]] = -math.inf if time is None else time
+
+    def places(self) -> dict[str, tuple[float, float] | None]:
+        """Each name that has a history, and where it was measured if that is known."""
+        return {name: self._measured_where.get(name) for name in self.measured_by_name}
+
+    def rename(self, new_names: Mapping[str, str]) -> None:
+        """Where two histories become one, the later measurement counts. `adopt` must follow."""
+        by_time = sorted(self.measured_by_name.items(), key=lambda item: item[1])
+        self.measured_by_name = {new_names.get(name, name): time for name, time in by_time}
+        self._measured_where = {
+            new_names.get(name, name): place for name, place in self._measured_where.items()
+        }
 
     def decide(
         self,

@@ -1,5 +1,8 @@
 """What the event log says of a new source list."""
 
+from itertools import islice
+
+from dispatcher.core.list_changes import ListChanges
 from dispatcher.core.log import Log
 from dispatcher.core.programme import Programme
 from dispatcher.protocol.event_kinds import Kind
@@ -29,3 +32,10 @@ def announce(programme: Programme, left_out_before: set[str], log: Log) -> set[s
     if more := len(new[_NAMED_AT_MOST:]):
         log.note(Kind.SOURCE_UNOBSERVABLE, f"{more} more sources are left out")
     return set(left_out)
+
+
+def announce_changes(changes: ListChanges, log: Log) -> None:
+    if names := changes.names():
+        log.note(Kind.LIST_CHANGED, f"The list has changed: {changes}", None, **names)
+    for warning, name in islice(changes.warnings(), _NAMED_AT_MOST):
+        log.note(Kind.LIST_WARNING, f"warning: {warning}", name)

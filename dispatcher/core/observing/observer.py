@@ -1,18 +1,21 @@
 """Choosing the next scan, and giving credit for the last."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
+from dispatcher.core.list_changes import compare
 from dispatcher.core.log import Log
 from dispatcher.core.moment import Moment
+from dispatcher.core.notices import Rejected
 from dispatcher.core.observing import opportunity, waypoints
 from dispatcher.core.observing.backoff import Backoff, Backoffs
 from dispatcher.core.observing.calibration import Calibration, Pointing
 from dispatcher.core.observing.decisions import Decisions
+from dispatcher.core.observing.history import account_of, history_row
 from dispatcher.core.observing.lawful import ScanCheck
-from dispatcher.core.observing.list_events import announce
+from dispatcher.core.observing.list_events import announce, announce_changes
 from dispatcher.core.observing.requests import Requests
 from dispatcher.core.observing.rest import SHORT_REST_S, Rest
 from dispatcher.core.observing.visit import OPPORTUNITY, WAYPOINT, OpenVisit
@@ -22,6 +25,7 @@ from dispatcher.core.scans import Closed, Finished, FreeDish, NextScan
 from dispatcher.policy.interface import Decision, Visit
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.operator import Disable, Enable, Observe, Request
+from dispatcher.protocol.scan import Scan
 from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.mount import OBSTACLES
@@ -48,17 +52,24 @@ class Observer:
     _detoured_for: str | None = None
     _unplanned: set[str] = field(default_factory=set)
 
-    def credit(self, finished: Finished, now: Moment) -> None:
-        """Credit a measurement, and move the visit on or back off."""
-        if (scan := finished.scan) and scan.is_measurement:
-            self.decisions.credit(scan.source, scan.end)
-            self.requests.credit(scan)
+    def credit(self, finished: Finished, now: Moment) -> Scan | None:
+        """Credit a measurement, and move the visit on or back off. Returns the history's row."""
+        pointing = None if finished.was_written_off else self.calibration.pointing
+        row = finished.scan and history_row(
+            finished.scan, finished.source, pointing, self.programme
+        )
+        if row and row.is_measurement:
+            self.decisions.credit(row)
+            self.requests.credit(row)
         if finished.was_written_off:
-            return
+            return row
+        if row and row.observed_as:
+            finished = finished._replace(source=replace(finished.source, name=row.source))
         if finished.result.outcome == "ok":
             self._advance(finished)
         elif finished.timed_out or finished.result.cause not in ("stowed", "manual", "aborted"):
             self._back_off(finished, now)
+        return row
 
     def next_scan(self, dish: FreeDish, now: Moment, closed: Closed) -> NextScan | None:
         """A target of opportunity, the rest of the tour, or a new region; or else a rest."""
@@ -123,25 +134,47 @@ class Observer:
         self.backoffs.forgive(name, self.log)
         return f"{name} is enabled"
 
-    def adopt(self, programme: Programme, *, is_new_list: bool) -> None:
-        """Carry the open visit over to a new list, or to new timings."""
-        self.programme = programme
-        if is_new_list:
-            self._unplanned = announce(programme, self._unplanned, self.log)
-        self.decisions.adopt(programme)
+    def recount(self, rejected: Rejected, time: float) -> str:
+        """Let sources fall due by their earlier measurements. Returns the reply's sentence."""
+        for name, measured_at in rejected.measured_at.items():
+            self.decisions.recount(name, measured_at)
         self.wake()
-        requested = {each.source.name: each.source for each in self.requests.standing}
+        return account_of(rejected, self.programme, time)
 
-        def current(name: str) -> Source | None:
-            return programme.listed(name) or requested.get(name)
+    def adopt(self, programme: Programme, before: Sequence[Source] | None) -> dict[str, str]:
+        """Carry all that is known of each source over to a new list. Returns the new names."""
+        self.programme = programme
+        if before is None:
+            self.decisions.adopt(programme)
+            self.wake()
+            return {}
+        self._unplanned = announce(programme, self._unplanned, self.log)
+        beam_deg, places = programme.settings.calibration.beam_radius_deg, self.decisions.places()
+        changes = compare(before or programme.sources, programme.sources, beam_deg, places)
+        announce_changes(changes, self.log)
+        new_names = changes.renamed
+        self.decisions.rename(new_names)
+        self.decisions.adopt(programme)
+        self.disabled = {new_names.get(name, name): by for name, by in self.disabled.items()}
+        self.wake()
 
-        for name in [n for n in self.backoffs.held | self.backoffs.unfit if not current(n)]:
+        def current(source: Source) -> Source | None:
+            return programme.find(new_names.get(source.name, source.name)) or programme.at(source)
+
+        self.requests.follow(current)
+        if (pointing := self.calibration.pointing) and (same := current(pointing.source)):
+            is_in_place = same.separation_deg(pointing.source) <= beam_deg
+            self.calibration.pointing = replace(pointing, source=same) if is_in_place else None
+        known = {*programme.index, *(each.source.name for each in self.requests.standing)}
+        known -= {move.new.name for move in changes.moved}
+        for name in (self.backoffs.held | self.backoffs.unfit).keys() - known:
             self.backoffs.forgive(name, self.log)
         if visit := self.visit:
-            for name in (source.name for source in visit.tour if not current(source.name)):
+            for name in (s.name for s in visit.tour if not current(s) and s.name not in known):
                 self.log.note(Kind.SOURCE_DROPPED, f"{name} has left the list, and the tour", name)
             for queue in (visit.tour, visit.pointing_sources):
-                queue[:] = filter(None, [current(source.name) for source in queue])
+                queue[:] = [current(s) or s for s in queue if current(s) or s.name in known]
+        return new_names
 
     def _advance(self, finished: Finished) -> None:
         source, command = finished.source, finished.command

@@ -1,5 +1,6 @@
 """Targets of opportunity, from their request to their last measurement."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from dispatcher.core.log import Log
@@ -93,6 +94,13 @@ class Requests:
             met.due = scan.start + (met.cadence_s or 0)
             if met.cadence_s is None or max(met.due, scan.end) >= met.expires:
                 self._close(met)
+
+    def follow(self, current: Callable[[Source], Source | None]) -> None:
+        """Take each source's name and position from a new list, if it is there."""
+        for each in self.standing:
+            if source := current(each.source):
+                flux_jy = each.source.flux_jy if source.flux_jy is None else source.flux_jy
+                each.source = replace(source, flux_jy=flux_jy)
 
     def _close(self, request: Opportunity) -> None:
         self.standing.remove(request)
