@@ -8,19 +8,18 @@ import pytest
 from dispatcher.bus.client import connection
 from dispatcher.bus.embedded import embedded_broker
 from dispatcher.bus.link import Link
-from dispatcher.install import doctor
+from dispatcher.install import doctor, listening
 from dispatcher.protocol.dish import Status, Weather
 from dispatcher.readers.settings_file import load_settings
 from tests.support.processes import dispatcher
 
 
 @pytest.fixture
-def config(tmp_path):
+def config(tmp_path, monkeypatch):
+    monkeypatch.setattr(listening, "_SNAPSHOT_WAIT_S", 0)  # no daemon is running
     (tmp_path / "list.csv").write_text("name,ra_deg,dec_deg,flux_jy\nA,10,20,1\n")
     path = tmp_path / "site.toml"
-    path.write_text(
-        'catalog.path = "list.csv"\nstate.directory = "state"\nsupervision.status_timeout_s = 0.5'
-    )
+    path.write_text('catalog.path = "list.csv"\nstate.directory = "state"')
     return path
 
 
@@ -38,6 +37,8 @@ def verdicts(config, port):
 
 
 async def with_controller(config, ahead_s=0.0, weather_age_s=1.0, silent=False, **status):
+    if silent:
+        config.write_text(config.read_text() + "\nsupervision.status_timeout_s = 0.5")
     async with (
         embedded_broker() as port,
         Link(load_settings(None, {"bus.port": port}).bus, "dish", []) as link,
