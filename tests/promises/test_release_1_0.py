@@ -142,6 +142,15 @@ def test_an_old_state_directory_keeps_its_events_and_ends_its_command(upgraded):
     assert any(event["data"].get("command") == "run0-7" for event in new)
 
 
+WITH_QUICK_STATUSES = """
+import runpy, sys
+from dispatcher.api import Bridge
+Bridge.status_period_s = 0.2  # the check waits for a dozen of them
+del sys.argv[0]
+runpy.run_path(sys.argv[0])
+"""
+
+
 def test_the_example_bridge_of_the_manual_passes_the_check(tmp_path):
     with Mosquitto(tmp_path) as broker, listening(broker) as heard:
         config = tmp_path / "site.toml"
@@ -149,7 +158,7 @@ def test_the_example_bridge_of_the_manual_passes_the_check(tmp_path):
             f"[bus]\nport = {broker.port}\n[avoidance]\nsun_deg = 0\nmoon_deg = 0\n"
             "[timing]\nflux_s = 1\n[supervision]\nack_timeout_s = 60\n"
         )
-        program = sys.executable, RELEASE / "bridge.py.txt"
+        program = sys.executable, "-c", WITH_QUICK_STATUSES, RELEASE / "bridge.py.txt"
         with Process(tmp_path / "bridge.log", config, program=program) as bridge:
             wait_for(lambda: heard["ovro40m/status"], lambda: bridge.output)
             assert "FAILED" not in run("check-controller", "--config", config, "--move")
