@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 from dispatcher.protocol import views
 from dispatcher.protocol.event import Event
+from dispatcher.protocol.next_steps import NEXT_STEPS
 from dispatcher.protocol.views import Explanation, Slot, Snapshot
 from dispatcher.text.iso import clock_time, span
 from dispatcher.text.plain import counted, printable
@@ -112,7 +113,8 @@ def _title(slot: Slot) -> str:
 
 def _alarm(alarm: views.Alarm) -> Row:
     seen = f", acknowledged by {alarm.acknowledged_by}" if alarm.acknowledged_by else ""
-    return "ALARM", f"{alarm.kind} since {_minute(alarm.since)}{seen}: {alarm.message}"
+    step = f"\nNext step: {NEXT_STEPS[alarm.kind]}" if alarm.kind in NEXT_STEPS else ""
+    return "ALARM", f"{alarm.kind} since {_minute(alarm.since)}{seen}: {alarm.message}{step}"
 
 
 def _clocks(snapshot: Snapshot) -> Iterator[Row]:
@@ -131,8 +133,8 @@ def _dish(snapshot: Snapshot) -> Iterator[Row]:
         yield "Dish", "no word from the controller"
     if scan := snapshot.scan:
         left = span(max(scan.expected_end - snapshot.time, 0))
-        rest = f"{len(snapshot.tour)} to go in {scan.region}"
-        yield "Scan", f"{scan.kind} on {scan.source}, {left} left; {rest}"
+        rest = f"; {len(snapshot.tour)} to go in {scan.region}" if snapshot.tour else ""
+        yield "Scan", f"{scan.kind} on {scan.source}, {left} left{rest}"
     else:
         yield "Scan", "none"
 

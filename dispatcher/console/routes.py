@@ -17,6 +17,7 @@ from dispatcher.console.metrics import FeedCollector
 from dispatcher.errors import DispatcherError, InputError
 from dispatcher.protocol import order_parsing
 from dispatcher.protocol.event import Event
+from dispatcher.protocol.next_steps import NEXT_STEPS
 from dispatcher.protocol.operator import AskWhy, Query, Request
 from dispatcher.settings import Settings
 
@@ -72,6 +73,7 @@ class Routes:
         feed = self._feed
         events, afresh = feed.events.after(request.query.get("after", ""))
         limits = (feed.snapshot and feed.snapshot.weather_limits) or self._settings.weather
+        alarms = feed.snapshot.alarms if feed.snapshot else ()
         live = {
             "snapshot": feed.snapshot and feed.snapshot.model_dump(mode="json"),
             "age_s": feed.age_s,
@@ -80,6 +82,7 @@ class Routes:
             "controls": self._has_controls,
             "weather_rules": limits.model_dump(),
             "events": [_with_filter_keys(event) for event in events],
+            "next_steps": {alarm.kind: NEXT_STEPS.get(alarm.kind) for alarm in alarms},
             "cursor": feed.events.cursor,
             "afresh": afresh,
         }

@@ -1,4 +1,5 @@
 from dispatcher.cli.terminal import event_line, forecast_lines, status_lines, why_lines
+from dispatcher.protocol.next_steps import NEXT_STEPS
 from dispatcher.protocol.views import Explanation, Slot
 from tests.support.seat import NOW, busy_snapshot, event, snapshot, southern_snapshot
 
@@ -35,9 +36,10 @@ def test_status_copes_with_a_daemon_that_knows_nothing_yet():
 def test_alarms_come_first_with_whoever_has_acknowledged_them():
     alarm = {"kind": "reload.failed", "since": NOW, "message": "Two:\nline 3"}
     lines = status_lines(snapshot(alarms=[alarm | {"acknowledged_by": "ana"}]))
-    assert lines[1:3] == [
+    assert lines[1:4] == [
         "ALARM          reload.failed since 2027-03-01 12:00 UTC, acknowledged by ana: Two:",
         "               line 3",
+        f"               Next step: {NEXT_STEPS['reload.failed']}",
     ]
 
 

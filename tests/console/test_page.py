@@ -10,6 +10,7 @@ from aiohttp.test_utils import TestServer
 from playwright.async_api import async_playwright, expect
 
 from dispatcher.console.feed import Feed
+from dispatcher.protocol.next_steps import NEXT_STEPS
 from dispatcher.units import HOUR
 from tests.support.seat import (
     MARKUP,
@@ -110,6 +111,7 @@ async def test_many_orders_hide_nothing_and_can_be_planned_cancelled_and_acknowl
 
     await orders.filter(has_text="IC270301A").locator("button").click()
     assert (await confirm("cancel")).what == "c"
+    await expect(page.locator("#alarms")).to_contain_text(NEXT_STEPS["weather.stale"].split("`")[0])
     await page.click("#alarms button")
     assert (await confirm("acknowledge")).kind == "weather.stale"
     await page.click("[data-order=maintenance]")

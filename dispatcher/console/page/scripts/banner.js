@@ -17,7 +17,7 @@ const STATES = {
   stale: ["No live data", `${RING}M5 5l14 14`],
 };
 
-function showState(state, detail, alarms) {
+function showState(state, detail, alarms, nextSteps) {
   const [word, glyph] = STATES[state] ?? [state, RING];
   document.body.dataset.state = state;
   document.body.toggleAttribute("data-stale", state === "stale");
@@ -25,26 +25,30 @@ function showState(state, detail, alarms) {
   byId("glyph").firstElementChild.setAttribute("d", glyph);
   show(byId("state"), word);
   show(byId("detail"), detail);
-  show(byId("alarms"), alarms.toSorted((a, b) => isSeen(a) - isSeen(b)).map(alarmLine));
+  const unseenFirst = alarms.toSorted((a, b) => isSeen(a) - isSeen(b));
+  show(byId("alarms"), unseenFirst.map((alarm) => alarmLine(alarm, nextSteps[alarm.kind])));
 }
 
 const isSeen = (alarm) => Boolean(alarm.acknowledged_by);
 
-function alarmLine({ kind, since, message, acknowledged_by: by }) {
+const withCode = (text) => text.split("`").map((part, i) => (i % 2 ? html("code", {}, part) : part));
+
+function alarmLine({ kind, since, message, acknowledged_by: by }, nextStep) {
   return html(
     "li",
     by ? { class: "acknowledged" } : {},
     html("b", {}, "▲ ALARM"),
-    html("span", {}, message.replace(/\n.*/s, " …")),
+    html("span", {}, message.replace(/\n.*/s, " …"), nextStep && html("small", {}, withCode(nextStep))),
     html("small", {}, `${kind} · since ${dayTime(seconds(since))}`, by && ` · acknowledged by ${by}`),
     !by && orderButton("acknowledge", "Acknowledge…", { kind, about: message }),
   );
 }
 
-export const showLive = ({ state, detail, alarms }) => showState(state, detail, alarms);
+export const showLive = ({ snapshot: { state, detail, alarms }, next_steps }) =>
+  showState(state, detail, alarms, next_steps);
 
-export function showStale(cause, snapshot, ageS) {
+export function showStale(cause, { snapshot, next_steps }, ageS) {
   const last = snapshot && (STATES[snapshot.state]?.[0] ?? snapshot.state).toLowerCase();
   const history = snapshot ? ` Last heard ${span(ageS)} ago, when its state was: ${last}.` : "";
-  showState("stale", cause + history, snapshot?.alarms ?? []);
+  showState("stale", cause + history, snapshot?.alarms ?? [], next_steps);
 }

@@ -31,13 +31,13 @@ function judge() {
   const unheardS = (Date.now() - fetchedAtMs) / 1000;
   const ageS = (live.age_s ?? Infinity) + unheardS;
   if (ageS <= live.stale_after_s) {
-    showLive(live.snapshot);
+    showLive(live);
     enableControls(live.snapshot, live.controls ? null : "This console has no token: view only.");
     return;
   }
   const isCutOff = unheardS > live.stale_after_s - 1;
   const cause = isCutOff ? "This page cannot reach the console." : live.silence;
-  showStale(cause, live.snapshot, ageS);
+  showStale(cause, live, ageS);
   enableControls(live.snapshot, cause);
 }
 

@@ -7,7 +7,8 @@ function scan({ scan, tour }, now) {
   if (!scan) return ["Scan", "None", "nothing in hand"];
   const left = span(Math.max(0, seconds(scan.expected_end) - now));
   const heading = scan.on_source ? `${scan.kind} scan` : `Slewing for ${scan.kind}`;
-  return [heading, scan.source, `${left} left · ${tour.length} to go in ${scan.region}`];
+  const rest = tour.length ? ` · ${tour.length} to go in ${scan.region}` : "";
+  return [heading, scan.source, `${left} left${rest}`];
 }
 
 function dish({ dish, dish_state, limits }) {
