@@ -13,11 +13,11 @@ from dispatcher.planning.moves import below, tolerance
 from dispatcher.planning.partition import Partition, closeness, cosine, put_in, reaches, take_out
 from dispatcher.sky.geometry import Floats
 
-EXPONENT = 1.25
-"""An offset costs its degrees to this power: 1 would serve the median, and 2 the worst."""
+EXPONENT = 2.5
+"""Here an offset costs its degrees to this power, so that no source is pushed far."""
 
 _HOT, _COLD = 0.02, 0.0005  # these and the next are in pointings
-_FIRST_FINE, _LAST_FINE = 0.002, 0.3
+_FIRST_FINE, _LAST_FINE = 0.002, 2.0
 _NEIGHBOURLY = 0.015  # what a close neighbour in the same tour saves
 _SECONDS_A_FINE = 50.0
 _SQUARE_DEG = np.degrees(1.0) ** 2

@@ -2,24 +2,25 @@
 
 import numpy as np
 
-from dispatcher.planning.borders import EXPONENT, Shaping, shape
+from dispatcher.planning import borders
 from dispatcher.planning.compiled import Flags, Ints
 from dispatcher.planning.fitted import fitted_groups
 from dispatcher.planning.pointing import Group, nearest
+from dispatcher.planning.sharing import OVERFULL, partners_for
 from dispatcher.planning.siting import Siting, best_ranks
 from dispatcher.planning.sizing import Sizing
 from dispatcher.sky.geometry import Floats
 
-FULL_LOAD = 0.975
+FULL_LOAD = 0.965
 """The share of a clear day that is planned for. Windows and the Moon waste some of the rest."""
 
-_LEAST_PRICE, _MOST_PRICE = 12.0, 300.0  # of a pointing, against `EXPONENT`'s cost of an offset
+_EXPONENT = 1.25  # an offset costs its degrees to this power: 1 would serve the median, 2 the worst
+_USUAL_DEG = 8.0
+_LEAST_PRICE, _MOST_PRICE = 12.0, 300.0  # of a pointing, in the same units
 _HALVINGS = 7
 _CANDIDATES, _RIVALS, _AROUND = 48, 8, 8
 _TRIAL_MOVES, _SITING_MOVES = 30, 200  # for each candidate
 _SHAPING_MOVES = 400  # for each source
-_MOST_MISFITS = 2.0  # more would give more shared pointings, but stretch the regions
-_OVERFULL = 1.15  # a fuller region cannot pass enough sources on, and is split
 
 
 def compact_groups(sizing: Sizing, wanted: Flags, others: list[Group]) -> list[Group]:
@@ -61,8 +62,8 @@ class _Sites:
             np.take_along_axis(apart_deg, order, 1),
         )
         self.serves = np.take_along_axis(self.serves, order, 1)
-        costs = np.full((len(targets), near.shape[1] + 1), 3 * _MOST_PRICE + reach_deg**EXPONENT)
-        costs[:, :-1][self.serves] = (self.weights[targets, None] * apart_deg**EXPONENT)[
+        costs = np.full((len(targets), near.shape[1] + 1), 3 * _MOST_PRICE + reach_deg**_EXPONENT)
+        costs[:, :-1][self.serves] = (self.weights[targets, None] * apart_deg**_EXPONENT)[
             self.serves
         ]
         rivals, _ = nearest(vectors, vectors, _RIVALS)
@@ -106,7 +107,7 @@ def _shaped(sizing: Sizing, groups: list[Group], weights: Floats) -> list[Group]
     unserved = [group for group in groups if group.pointing is None]
     pieces = []
     for group in (group for group in groups if group.pointing is not None):
-        if sizing.fullness(group.members) <= _OVERFULL and len(group.members) <= sizing.most:
+        if sizing.fullness(group.members) <= OVERFULL and len(group.members) <= sizing.most:
             pieces.append(group)
         else:
             pieces += [Group(piece.members, pointing) for piece, pointing in sizing.lawful(group)]
@@ -122,39 +123,16 @@ def _shaped(sizing: Sizing, groups: list[Group], weights: Floats) -> list[Group]
     partition = sizing.partition(pinned, free)
     centres = rules.vectors[partition.pointings]
     near = len(spare) + nearest(centres, centres[len(spare) :], _AROUND)[0]
-    partners = _partners(sizing, pinned + free, near)
-    shaping = Shaping(partners, near, weights)
-    shape(partition, shaping, _SHAPING_MOVES * int(partition.sizes.sum()), sizing.seed % 2**32)
+    partners = partners_for(sizing, pinned + free, near)
+    weights = weights * _USUAL_DEG ** (_EXPONENT - borders.EXPONENT)
+    moves = _SHAPING_MOVES * int(partition.sizes.sum())
+    for _ in range(2):  # the second time, pairs that have not come together let go
+        borders.shape(
+            partition, borders.Shaping(partners, near, weights), moves, sizing.seed % 2**32
+        )
+        members = [row[:size] for row, size in zip(partition.members, partition.sizes, strict=True)]
+        for one, other in enumerate(partners.tolist()):
+            both = np.concatenate([members[one], members[other]])
+            if other >= 0 and not (len(both) and rules.is_compact(both)):
+                partners[one] = -1
     return unserved + partition.groups()
-
-
-def _partners(sizing: Sizing, groups: list[Group], near: Ints) -> Ints:
-    """Pair the neighbours that would have to give up fewest sources to share a pointing."""
-    pairs = sorted(
-        {(min(a, b), max(a, b)) for a, row in enumerate(near.tolist()) for b in row if a != b}
-    )
-    partners = np.full(len(groups), -1)
-    for misfits, one, other in sorted(
-        (_misfits(sizing, groups[a], groups[b]), a, b) for a, b in pairs
-    ):
-        if misfits <= _MOST_MISFITS and partners[one] < 0 and partners[other] < 0:
-            partners[one], partners[other] = other, one
-    return partners
-
-
-def _misfits(sizing: Sizing, one: Group, other: Group) -> float:
-    """About how many of two groups' sources are too far apart, or too many, for one pointing."""
-    rules = sizing.rules
-    pointings = np.array([one.pointing, other.pointing])
-    pins = pointings[rules.calibrator[pointings]]
-    members = np.concatenate([one.members, other.members])
-    if len(pins) == 2:
-        return np.inf
-    kept = members[rules.serves(pins, members).all(axis=0)]
-    clashes = rules.apart_deg(kept, kept) > rules.diameter_deg
-    count = len(members) - len(kept)
-    while clashes.any() and count <= _MOST_MISFITS:
-        worst = clashes.sum(axis=1).argmax()
-        clashes[worst] = clashes[:, worst] = False
-        count += 1
-    return max(count, len(members) * (1 - 1 / sizing.fullness(members)))

@@ -1,7 +1,8 @@
 """Which regions can do without a pointing of their own, for when the dish is behind."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -9,7 +10,14 @@ from dispatcher.planning.compiled import Ints
 from dispatcher.planning.plan import Region
 from dispatcher.planning.pointing import Group, nearest
 from dispatcher.planning.sizing import Sizing
+from dispatcher.sky.geometry import Floats
 
+OVERFULL = 1.15
+"""A fuller region, or pair, cannot pass enough sources on to its neighbours."""
+
+_FAR_DEG = 10.0  # the harm of an offset is its share of this, to the fourth power
+_LEAST_HARM, _MOST_HARM = 0.1, 5.5  # of moving one source; and in all, for one shared pointing
+_MATCHING_ROUNDS, _REDRAWN = 300, 0.1
 _AROUND = 8
 _FULLEST = 1.05  # an estimate only; its timetable decides
 
@@ -20,21 +28,79 @@ Sharing = tuple[tuple[int, ...], Group]
 def sharings(sizing: Sizing, regions: Sequence[Region]) -> list[Sharing]:
     """Pairs of neighbours on one pointing, and lone regions on a calibrator's spare pointings.
 
-    No region is in two. Those with fewest other options choose first, which leaves fewest out.
+    No region is in two. There are as many as can be found.
     """
     rules = sizing.rules
     spare = Counter(sizing.calibrator_pointings())
     spare.subtract(r.pointing_sources[0] for r in regions if not rules.calibrator[r.members[0]])
     options = list(_options(sizing, regions, np.array(sorted(+spare), np.int64)))
-    counts = Counter(part for parts, _ in options for part in parts)
-    options.sort(key=lambda option: sum(counts[part] for part in option[0]))
-    chosen, taken = [], set[int]()
-    for parts, group in options:
-        if taken.isdisjoint(parts) and (len(parts) == 2 or spare[group.pointing or 0] > 0):
-            spare[group.pointing or 0] -= len(parts) == 1
-            chosen.append((parts, group))
-            taken.update(parts)
-    return chosen
+    claims = [
+        (index, parts if len(parts) == 2 else (*parts, (group.pointing, turn)))
+        for index, (parts, group) in enumerate(options)
+        for turn in range(1 if len(parts) == 2 else spare[group.pointing or 0])
+    ]
+    offsets_deg = [rules.apart_deg(np.array([g.pointing]), g.members).mean() for _, g in options]
+    gains = np.array([1 - offsets_deg[index] / 100 for index, _ in claims])
+    return [options[claims[each][0]] for each in _matching([pair for _, pair in claims], gains)]
+
+
+def partners_for(sizing: Sizing, groups: list[Group], near: Ints) -> Ints:
+    """Pair the groups that could be made to share a pointing with least harm to their offsets.
+
+    ``near[group]`` are those around each. An empty group is a calibrator's spare pointing.
+    """
+    pairs = sorted({(min(a, b), max(a, b)) for a, row in enumerate(near.tolist()) for b in row})
+    pairs = [(one, other) for one, other in pairs if one != other]
+    pointings = np.array([group.pointing for group in groups])
+    harms = [
+        _harm(sizing, groups[a], groups[b], pointings[np.setdiff1d(near[[a, b]], [a, b])])
+        for a, b in pairs
+    ]
+    partners = np.full(len(groups), -1)
+    for index in _matching(pairs, 1 - np.array(harms) / _MOST_HARM):
+        one, other = pairs[index]
+        partners[one], partners[other] = other, one
+    return partners
+
+
+def _harm(sizing: Sizing, one: Group, other: Group, others: Ints) -> float:
+    """The cost of passing on to other pointings the sources that keep two groups from sharing."""
+    rules = sizing.rules
+    pins = np.array([g.pointing for g in (one, other) if rules.calibrator[g.pointing]], np.int64)
+    members = np.concatenate([one.members, other.members])
+    if len(pins) == 2 or not len(others) or sizing.fullness(members) > OVERFULL:
+        return np.inf
+    own = np.array([group.pointing for group in (one, other) if len(group.members)])
+    before, after = (
+        rules.apart_deg(each, members).min(axis=0) / _FAR_DEG for each in (own, others)
+    )
+    harms = _LEAST_HARM + np.maximum(after**4 - before**4, 0)
+    is_kept = np.asarray(rules.serves(pins, members).all(axis=0))
+    clashes = (rules.apart_deg(members, members) > rules.diameter_deg) & is_kept & is_kept[:, None]
+    while clashes.any() and harms[~is_kept].sum() < _MOST_HARM:
+        worst = (clashes.sum(axis=1) / harms).argmax()
+        clashes[worst] = clashes[:, worst] = is_kept[worst] = False
+    if not is_kept.any():
+        return np.inf
+    too_many = max(0, math.ceil(is_kept.sum() * (1 - 1 / sizing.fullness(members[is_kept]))))
+    return float(harms[~is_kept].sum() + np.sort(harms[is_kept])[:too_many].sum())
+
+
+def _matching(pairs: Sequence[tuple[Hashable, ...]], gains: Floats) -> list[int]:
+    """Pairs with no end in common, for a large total gain: greedily, in ever better orders."""
+    random, (useful,) = np.random.default_rng(0), np.nonzero(gains > 0)
+    best, ranks = list[int](), gains[useful]
+    for _ in range(_MATCHING_ROUNDS):
+        redrawn = gains[useful] + random.random(len(useful)) - 0.5
+        tried = np.where(random.random(len(useful)) < _REDRAWN, redrawn, ranks)
+        chosen, taken = [], set[Hashable]()
+        for index in useful[np.argsort(-tried, kind="stable")].tolist():
+            if taken.isdisjoint(pairs[index]):
+                taken.update(pairs[index])
+                chosen.append(index)
+        if gains[chosen].sum() >= gains[best].sum():
+            best, ranks = chosen, tried
+    return sorted(best)
 
 
 def _options(sizing: Sizing, regions: Sequence[Region], spare: Ints) -> Iterator[Sharing]:
