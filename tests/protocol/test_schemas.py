@@ -24,7 +24,7 @@ def test_the_published_schemas_are_current(tmp_path):
 def test_the_protocol_page_lists_every_topic_and_its_examples_are_valid():
     page = (DOCS / "reference/protocol.md").read_text(encoding="utf-8")
     examples = dict(re.findall(r"```json (\w+)\n(.*?)```", page, re.DOTALL))
-    assert set(examples) == {"command", "abort", "ack", "result", "status"}
+    assert set(examples) == {"command", "abort", "ack", "result", "status", "request"}
     for kind, name in NAMES.items():
         assert f"(../schemas/{name}.json)" in page
         if name in examples:
