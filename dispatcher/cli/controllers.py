@@ -7,8 +7,17 @@ from typing import Annotated
 
 import typer
 
-from dispatcher.cli.options import Broker, Config, Username, address, settings_from
+from dispatcher.cli.options import (
+    Broker,
+    Config,
+    Username,
+    WindUnit,
+    WindZone,
+    address,
+    settings_from,
+)
 from dispatcher.errors import DispatcherError
+from dispatcher.units import DAY
 
 commands = typer.Typer()
 bridges = typer.Typer(no_args_is_help=True, help="Drive real equipment as the controller.")
@@ -60,6 +69,8 @@ def sim_controller(
     wind: Annotated[
         Path | None, typer.Option(metavar="F", help="Recorded wind; without it, calm.")
     ] = None,
+    wind_zone: WindZone = None,
+    wind_unit: WindUnit = None,
     log: Log = None,
     dish: Annotated[
         Path | None,
@@ -78,10 +89,10 @@ def sim_controller(
     from dispatcher.settings.dish import DishModel
     from dispatcher.text.times import parse_time
 
-    settings = settings_from(config, broker=broker)
+    settings = settings_from(config, broker=broker, wind_zone=wind_zone, wind_unit=wind_unit)
     began = time.time() if start is None else parse_time(start)
     check_pace(began, speed)
-    readings = read_wind(wind) if wind else []
+    readings = read_wind(wind, settings.wind_file, run=(began, began + DAY)) if wind else []
     model = load_toml(dish, DishModel) if dish else None
     logging.basicConfig(level=logging.INFO, format="sim-controller: %(message)s")
     with ExitStack() as stack:

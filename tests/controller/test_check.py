@@ -1,6 +1,7 @@
 import asyncio
 import re
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,6 @@ from dispatcher.controller.check import passive
 from dispatcher.controller.check.run import check_controller
 from dispatcher.controller.serving import serve
 from dispatcher.controller.simulated import SimulatedDish
-from dispatcher.controller.simulator import fast_clock
 from dispatcher.errors import AlreadyRunningError
 from dispatcher.protocol.dish import Command, OnSource
 from dispatcher.protocol.views import Snapshot
@@ -20,6 +20,18 @@ from tests.support.processes import Process, dispatcher
 
 PAGE = Path(__file__).parents[2] / "docs/how-to/write-a-bridge.md"
 SPEED = 1000
+
+
+class SteadyClock:
+    """A fast clock that stands still while a busy machine keeps the test from running."""
+
+    def __init__(self):
+        self._now, self._read_at = NIGHT, time.monotonic()
+
+    def __call__(self):
+        before, self._read_at = self._read_at, time.monotonic()
+        self._now += min(self._read_at - before, 0.025) * SPEED
+        return self._now
 
 
 class Witness(SimulatedDish):
@@ -67,9 +79,9 @@ def broker(tmp_path, monkeypatch):
 
 
 async def check(kind, broker, *, move):
-    settings = Settings(bus=broker.bus)
+    settings = Settings(bus=broker.bus, supervision={"ack_timeout_s": 60})
     dish = kind(settings, NIGHT, speed=SPEED)
-    async with running(serve(dish, broker.bus, fast_clock(NIGHT, SPEED))):
+    async with running(serve(dish, broker.bus, SteadyClock())):
         return dish, [finding async for finding in check_controller(settings, move=move)]
 
 

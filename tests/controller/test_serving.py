@@ -1,5 +1,7 @@
 """How a bridge ends, when its mount is driven from a thread."""
 
+import asyncio
+import signal
 import time
 
 import pytest
@@ -65,3 +67,24 @@ async def test_an_exception_in_the_sites_code_still_stops_the_dish(tmp_path):
     with Mosquitto(tmp_path) as broker, pytest.raises(OSError, match="encoder"):
         await serving.serve(dish, broker.bus)
     assert dish.story == ["stop", "shut down with 5 moves to go"]
+
+
+@pytest.mark.parametrize("first", [signal.SIGTERM, signal.SIGHUP])
+def test_a_second_signal_does_not_cut_the_tidying_short(first):
+    done = []
+
+    async def work():
+        try:
+            signal.raise_signal(first)
+            await asyncio.Event().wait()
+        finally:
+            signal.raise_signal(signal.SIGINT)
+            await asyncio.sleep(0.05)
+            done.append("tidied")
+
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    try:
+        assert asyncio.run(serving.until_signalled(work())) is None
+    finally:
+        signal.signal(signal.SIGHUP, before)
+    assert done == ["tidied"]

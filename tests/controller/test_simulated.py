@@ -5,6 +5,7 @@ import pytest
 
 from dispatcher.controller.simulated import SimulatedDish
 from dispatcher.protocol.dish import Abort, Result
+from dispatcher.protocol.scan import Scan
 from dispatcher.readers.wind import WindReading
 from dispatcher.settings import Settings
 from dispatcher.settings.dish import DishModel
@@ -63,7 +64,7 @@ def test_a_scan_takes_the_real_slew_and_is_logged(make, log):
     result = carry_out(make(), command(), NIGHT)
     start, az_deg = result.on_source.time, result.on_source.az_deg
     assert start - NIGHT == pytest.approx(SLEW_S, abs=0.5)
-    assert log == [(start, start + 65.2, "flux", "3C286", az_deg, "ok")]
+    assert log == [Scan(start, start + 65.2, "flux", "3C286", az_deg, "ok")]
 
 
 @pytest.mark.parametrize("wind", [[], GALE])

@@ -15,6 +15,7 @@ from tests.support.mosquitto import Mosquitto
 from tests.support.processes import Process
 
 SCAN = Scan(NIGHT, NIGHT + 65, "flux", "3C286", 88.5, "ok")
+POLAR = {"dec_deg": 89.0, "wrap_az_deg": 0, "start_by": NIGHT + 1e6}  # lawful whenever it is sent
 HEADER = b"start_utc,end_utc,kind,source,az_deg,outcome\n"
 
 
@@ -23,7 +24,7 @@ async def test_a_scan_goes_on_without_a_broker_and_its_result_is_there_afterward
     with Mosquitto(tmp_path) as broker:
         simulator = run_simulator(Settings(bus=broker.bus), NIGHT, 600, (), logged.put_nowait)
         async with linked(broker.bus, Status, Ack) as link, running(simulator):
-            link.send(command(boot_id=(await until(link, Status)).boot_id))
+            link.send(command(boot_id=(await until(link, Status)).boot_id, **POLAR))
             await until(link, Ack)
             broker.kill()
             scan = await logged.get()
@@ -38,14 +39,13 @@ async def test_sigterm_logs_the_scan_in_hand_and_a_restart_carries_on_from_it(tm
         flags = "--broker", broker.address, "--start", iso(NIGHT), "--speed", 600, "--log", log
         async with linked(broker.bus, Status, Result) as link:
             with Process(tmp_path / "out", "sim-controller", *flags) as simulator:
-                first = await until(link, Status, timeout_s=60)
-                polar = {"dec_deg": 89.0, "wrap_az_deg": 0, "duration_s": 80_000}
-                link.send(command(boot_id=first.boot_id, **polar))
+                first = await until(link, Status)
+                link.send(command(boot_id=first.boot_id, duration_s=80_000, **POLAR))
                 await until(link, Status, lambda status: status.state == "scanning")
                 assert await asyncio.to_thread(simulator.terminate) == 0
                 assert (await until(link, Result)).cause == "restarted"
             with Process(tmp_path / "out", "sim-controller", *flags):
-                again = await until(link, Status, lambda s: s.boot_id != first.boot_id, 60)
+                again = await until(link, Status, lambda s: s.boot_id != first.boot_id)
     (scan,) = read_scan_log(log)
     assert scan.outcome == "interrupted"
     assert (again.az_deg, again.state) == (scan.az_deg, "idle")

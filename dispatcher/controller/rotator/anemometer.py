@@ -62,6 +62,7 @@ class Anemometer:
             "the wind readings stopped": abs(now - last.time) > limits.stale_s,
         }
         is_calm = last.wind_mps < limits.calm_wind_mps and not any(causes.values())
+        self._onsets = {c: min(t, now) for c, t in self._onsets.items()}  # the clock may step back
         for cause, applies in causes.items():
             if applies:
                 self._onsets.setdefault(cause, now)
@@ -84,7 +85,9 @@ async def follow_wind(
                         anemometer.complain(f"no wind from {topic}: {problem}")
     while path := settings.rotator.wind_file:
         try:
-            anemometer.take(*await asyncio.to_thread(_last_line, path), clock())
+            line, written_at = await asyncio.to_thread(_last_line, path)
+            if line:  # a file is empty for a moment as it is rewritten
+                anemometer.take(line, written_at, clock())
         except OSError as error:
             anemometer.complain(f"no wind from {path}: {error.strerror}")
         await asyncio.sleep(_FILE_PERIOD_S)

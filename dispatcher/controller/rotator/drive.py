@@ -54,7 +54,8 @@ class Drive:
         try:
             await (self._read() if self._is_in_touch else self.connect())
             self._watch_progress()
-            self._set_fault(self._stall if self.reading.time < self._retry_at else None)
+            is_resting = 0 < self._retry_at - self.reading.time <= _MOST_REST_S
+            self._set_fault(self._stall if is_resting else None)
             await self._send(None if self.fault else self.goal)
         except DispatcherError as error:
             self._is_in_touch = False
