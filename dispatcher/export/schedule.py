@@ -17,7 +17,7 @@ def schedule(
     settings: Settings, state_dir: Path | None, conditions: Conditions, tell: Callable[[str], None]
 ) -> dict[str, list[Fields]]:
     """A template's ``scans`` and ``sources``."""
-    trial = Trial.of(_with_nearest_wrap(settings), state_dir)
+    trial = Trial.of(with_nearest_wrap(settings), state_dir)
     if state_dir and not trial.past.measured_at:
         tell(f"{state_dir} holds no measurements, so every source is due")
     requested = [request.source for request in trial.past.memory.orders.opportunities]
@@ -48,7 +48,7 @@ def schedule(
     }
 
 
-def _with_nearest_wrap(settings: Settings) -> Settings:
+def with_nearest_wrap(settings: Settings) -> Settings:
     """A file that tracks by name cannot choose the wrap, unless the settings say that it does."""
     if "wrap" in settings.mount.model_fields_set:
         return settings
