@@ -8,7 +8,7 @@ from dispatcher.daemon.background import in_thread
 from dispatcher.errors import DispatcherError
 from dispatcher.notify.notification import Notification
 from dispatcher.settings import Settings
-from dispatcher.units import DAY
+from dispatcher.units import DAY, HOUR
 
 _log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ class Morning:
             return False
         today = datetime.fromtimestamp(utc, ZoneInfo(zone)).date()
         due = datetime.combine(today, self._at, ZoneInfo(zone)).timestamp()
-        if today == self._last_date or not last_utc < due <= utc:
+        if today == self._last_date or not max(last_utc, utc - HOUR) < due <= utc:
             return False
         self._last_date = today
         return True

@@ -43,15 +43,30 @@ def read_alarms(archive: Archive, since: float, until: float) -> list[PastAlarm]
 
 
 def stops_by_alarms(alarms: Iterable[PastAlarm], history: Sequence[Scan]) -> Iterator[Stop]:
-    measured = [scan.start for scan in history if scan.is_measurement] + [math.inf]
-    for raised, end in alarms:
-        if raised.kind in _STOPPING:
-            start = _time_in(raised, "since") or raised.time  # a stall is raised an hour late
-            # A measurement ends it too, in case a full disk lost the event that should have; but
-            # not one that may have been commanded before the alarm.
-            after = raised.time + (0 if raised.kind in FRUITLESS else _LONGEST_SLEW_S)
-            until = min(end or math.inf, measured[bisect_left(measured, after)])
-            yield Stop(raised.kind, start, until if math.isfinite(until) else None)
+    """A return to work ends a stop too, since some alarms outlast their cause."""
+    work = list(_work(history))
+    stopping = [alarm for alarm in alarms if alarm.raised.kind in _STOPPING]
+    for raised, end in stopping:
+        start = _time_in(raised, "since") or raised.time  # a stall is raised an hour late
+        if any(a.time < raised.time < (a_end or math.inf) for a, a_end in stopping):
+            start = raised.time  # it follows from that alarm, and adds nothing before it
+        # A measurement that was commanded before the alarm is no sign of a return.
+        after = raised.time + (0 if raised.kind in FRUITLESS else _LONGEST_SLEW_S)
+        _, began = work[bisect_left(work, (after, 0))]
+        until = max(start, min(end or math.inf, began))
+        yield Stop(raised.kind, start, until if math.isfinite(until) else None)
+
+
+def _work(history: Sequence[Scan]) -> Iterator[tuple[float, float]]:
+    """When each measurement began, and when the pointing and diode scans just before it did."""
+    began = math.inf
+    for scan in history:
+        began = scan.start if scan.kind == "pointing" else min(began, scan.start)
+        if scan.is_measurement:
+            yield scan.start, max(began, scan.start - _LONGEST_SLEW_S)
+        if scan.kind == "flux" or scan.outcome != "ok":
+            began = math.inf
+    yield math.inf, math.inf
 
 
 def without_blind_stops(stops: Sequence[Stop], limits: WeatherLimits) -> Iterator[Stop]:

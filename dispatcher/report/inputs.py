@@ -38,7 +38,7 @@ def from_state(settings: Settings, since: float | None, until: float | None) -> 
         if not listed:
             raise InputError(f"{directory} has no source list until a daemon runs there")
         known = [event.time for _, event in archive.events(limit=1)]
-        latest = max([0, *known, *(entry.measured_at or 0 for entry in listed)])
+        latest = max([memory.alive_at or 0, *known, *(entry.measured_at or 0 for entry in listed)])
         end = latest if until is None else until
         start = end - USUAL_PERIOD_S if since is None else since
         history = [scan for scan in archive.scans(start - _LOOK_BACK_S, end) if scan.end <= end]

@@ -16,6 +16,9 @@ from dispatcher.text.iso import span
 from dispatcher.text.plain import counted
 from dispatcher.units import DAY, MINUTE
 
+OUT_OF_REACH = ("Disabled", "Never observable", "Sun")
+"""The causes about which no schedule can do anything."""
+
 _STEP_S = 10 * MINUTE
 _LOOK_BACK_S = 14 * DAY
 _HOUR_ANGLE_STEP_DEG = 2.5

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from dispatcher.report.overdue import OUT_OF_REACH
 from dispatcher.report.summary import AlarmEntry, Summary
 from dispatcher.text.iso import clock_time, span
 from dispatcher.text.plain import counted, listed, printable
@@ -94,7 +95,7 @@ def _alarms(summary: Summary) -> Iterator[str]:
 
 
 def _orders(summary: Summary) -> Iterator[str]:
-    for order in summary.orders:
+    for order in reversed(summary.orders):  # if some must be left out, then the oldest
         action = order.action if order.accepted else f"{order.action} (refused)"
         yield f"{_when(order.time, summary)} {order.by}, {action}: {order.message}"
 
@@ -112,8 +113,9 @@ def _overdue(summary: Summary) -> list[str]:
     if not by_cause:
         return []
     causes = ", ".join(f"{cause} {count:,}" for cause, count in by_cause)
-    latest = [f"{e.source} ({span(e.late_s)}, {e.cause})" for e in summary.overdue[:3]]
-    return [f"{counted(len(summary.overdue), 'source')}: {causes}", f"longest: {listed(latest)}"]
+    in_reach_first = sorted(summary.overdue, key=lambda entry: entry.cause in OUT_OF_REACH)
+    latest = [f"{e.source} ({span(e.late_s)}, {e.cause})" for e in in_reach_first[:3]]
+    return [f"{counted(len(summary.overdue), 'source')}: {causes}", f"such as {listed(latest)}"]
 
 
 def _timings(summary: Summary) -> str:

@@ -114,8 +114,8 @@ class TimeUse:
         slew_s = mount.slew_s(origin, goal)
         if gap_s <= _SLEW_MARGIN * slew_s + _SURELY_A_SLEW_S / 2:
             return gap_s
-        stopped = (s for s in self._record.stops or () if s.end and 0 <= scan.start - s.end < gap_s)
-        resumed = max((stop.end for stop in stopped if stop.end), default=None)
+        ends = (stop.until for stop in self._stops if stop.cause not in FRUITLESS)
+        resumed = max((end for end in ends if 0 <= scan.start - end < gap_s), default=None)
         if resumed is not None:
             return min(scan.start - resumed, max(slew_s, mount.slew_s(mount.stow, goal)))
         return slew_s

@@ -1,14 +1,13 @@
 """How long the period's scans and slews took, against what the settings say."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median
-from typing import get_args
 
 from dispatcher.protocol.base import Message
 from dispatcher.report.record import Record
-from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.mount import Mount
 
 _FEWEST_SAMPLES = 3
@@ -28,16 +27,11 @@ class Timing(Message):
 
 
 def timings(record: Record) -> list[Timing]:
-    """A row for each kind of scan that was made, and one for the slews."""
-    good = [scan for scan in record.scans if scan.outcome == "ok"]
-    samples = {
-        kind: [
-            (record.settings.timing.scan_s(kind), s.end - s.start) for s in good if s.kind == kind
-        ]
-        for kind in get_args(ScanKind)
-    }
-    samples["slew"] = list(_slews(record))
-    return [_timing(name, pairs) for name, pairs in samples.items() if pairs]
+    """A row for each kind of scan that was made, and for the slews of each axis."""
+    samples = defaultdict(list)
+    for name, configured_s, measured_s in (*_scans(record), *_slews(record)):
+        samples[name].append((configured_s, measured_s))
+    return [_timing(name, pairs) for name, pairs in sorted(samples.items())]
 
 
 def _timing(name: str, pairs: list[tuple[float, float]]) -> Timing:
@@ -52,8 +46,14 @@ def _timing(name: str, pairs: list[tuple[float, float]]) -> Timing:
     )
 
 
-def _slews(record: Record) -> Iterator[tuple[float, float]]:
-    """The configured time for each move from one source to the next, and the time between them."""
+def _scans(record: Record) -> Iterator[tuple[str, float, float]]:
+    for scan in record.scans:
+        if scan.outcome == "ok":
+            yield scan.kind, record.settings.timing.scan_s(scan.kind), scan.end - scan.start
+
+
+def _slews(record: Record) -> Iterator[tuple[str, float, float]]:
+    """Each move goes by its slower axis, so that one failing drive shows."""
     mount, sources = Mount(record.settings), record.by_name
     for last, scan in pairwise(record.scans[-_MOST_SLEWS:]):
         is_known = all(s.source in sources and not math.isnan(s.az_deg) for s in (last, scan))
@@ -62,4 +62,6 @@ def _slews(record: Record) -> Iterator[tuple[float, float]]:
             goal = mount.position(sources[scan.source], scan.start, scan.az_deg)
             configured_s, gap_s = mount.slew_s(origin, goal), scan.start - last.end
             if gap_s <= _SLOWEST * configured_s:
-                yield configured_s, gap_s
+                tilt_s = mount.slew_s(origin, goal._replace(az_deg=origin.az_deg))
+                axis = "elevation" if tilt_s >= configured_s else "azimuth"
+                yield f"slew in {axis}", configured_s, gap_s

@@ -29,8 +29,9 @@ def test_it_comes_once_a_day_by_the_local_clock(start, at, sent):
     assert mornings(at, parse_time(start) + np.arange(0, 2 * DAY, 10 * MINUTE)) == sent
 
 
-def test_neither_a_restart_nor_a_clock_that_steps_back_repeats_it():
+def test_neither_a_restart_nor_a_step_of_the_clock_sends_an_extra_one():
     assert mornings(time(7), NOW + HOUR * np.array([4, 5])) == []
+    assert mornings(time(7), NOW + HOUR * np.array([0, 9])) == []
     assert mornings(time(7), NOW + HOUR * np.array([2, 3, 2, 3])) == ["03-01 15:00"]
 
 

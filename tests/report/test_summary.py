@@ -1,6 +1,7 @@
 """`dispatcher summary`, and the same in the report, on histories that the real core has written."""
 
 import json
+import re
 
 import pytest
 
@@ -99,6 +100,7 @@ def test_lost_time_is_charged_to_its_true_cause(rig, fault, cause):
     rig.measure(2)
     lost = lost_h(rig)
     assert lost.pop(cause) == pytest.approx(3, abs=0.2)
+    assert lost.keys() <= {"bad_scans", "unexplained", "weather"}
     assert sum(lost.values()) < 0.2
 
 
@@ -148,7 +150,8 @@ def test_a_night_of_orders_is_told_in_text_in_json_and_in_the_report(rig, tmp_pa
     length_s = parse_time(figures["until"]) - parse_time(figures["since"])
     assert sum(figures["spent_s"].values()) == pytest.approx(length_s, abs=1)
     assert "Paused: 60 min" in text
-    assert "operator, observe (refused)" in text
+    assert "operator, resume: Resumed" in text
+    assert "and 2 more" in text
     assert f"1 missed: {POLAR[0].name}" in text
     assert "\x1b" not in text
     assert len(summary(rig, "--since", "90m", "--until", "10m")["orders"]) == 1
@@ -159,6 +162,25 @@ def test_a_night_of_orders_is_told_in_text_in_json_and_in_the_report(rig, tmp_pa
     page = (tmp_path / "r.html").read_text()
     assert all(words in page for words in ("<td>Paused</td>", "observe (refused)", "lapsed"))
     assert MARKUP not in page
+
+
+def test_a_rejected_measurement_is_time_lost_and_no_measurement():
+    scans = [flux("P0", MARCH), flux("P1", MARCH + 65)._replace(rejected="ann: cloud")]
+    figures = summarise(record(POLAR, scans, MARCH, MARCH + 130))
+    assert (figures.measurements, figures.scans) == (1, {"ok": 1, "rejected": 1})
+    assert [(loss.cause, loss.seconds) for loss in figures.lost] == [("bad_scans", 65)]
+
+
+def test_the_report_follows_the_site_that_the_daemon_ran_with(make_rig, tmp_path):
+    rig = make_rig(site__name="Ceduna", calibration__pointing=False, weather__station=False)
+    rig.auditor.scan = lambda scan: None  # its rules are the 40 m's
+    rig.measure(3)
+    run("report", "--state-dir", rig.directory, "--out", tmp_path / "r.html")
+    words = re.sub(
+        r'<style>.*</style>|"data:[^"]*"', "", (tmp_path / "r.html").read_text(), flags=re.S
+    )
+    assert ">Ceduna<" in words
+    assert not re.search("pointing|Weather|to weather|40 m", words)
 
 
 def test_a_gap_is_on_time_within_an_hour_of_the_cadence_and_the_sun_is_excused():
@@ -178,4 +200,6 @@ def test_a_slow_dish_is_shown_against_its_settings():
     sources = [Source(f"S{n}", 0, 85 + n / 100) for n in range(5)]
     scans = [flux(source.name, MARCH + 120 * n, 90) for n, source in enumerate(sources)]
     text = as_text(summarise(record(sources, scans, MARCH, MARCH + HOUR)))
-    assert "flux 90 s (configured 65 s) and slew 30 s (configured 13 s)" in text
+    assert re.search(
+        r"flux 90 s \(configured 65 s\) and slew in \w+ 30 s \(configured 13 s\)", text
+    )
