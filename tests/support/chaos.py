@@ -16,8 +16,9 @@ from tests.support.forgeries import FORGERIES, on_another_source
 from tests.support.rig import Rig
 from tests.support.skies import BUSY, MARCH, programme_for
 
-RESUMES_WITHIN_S = 1.5 * HOUR
-"""Of fair weather with no fault: a lost command's deadline, an unwrap, a pointing and a scan."""
+RESUMES_WITHIN_S = 2.5 * HOUR
+"""Of fair weather with no fault: a lost command's deadline, an unwrap, a pointing and a scan, on a
+dish that may have been left twice as slow."""
 
 
 def gales(chance, start, days):

@@ -91,6 +91,7 @@ class CommandTimer:
         A controller may remember a result that has left its status, and an abort draws that out.
         """
         pending, in_hand = self.pending, status.command
+        grace_s = self._rules.result_timeout_s + now.slack_s
         if self._timeout_at == math.inf:
             self._expect(now)
         if in_hand and in_hand.id == pending.command.id:
@@ -99,6 +100,8 @@ class CommandTimer:
             if start and not pending.predates(start) and start.time <= status.time + _ROUNDING_S:
                 pending.on_source, pending.expected_end = start, start.time + typical_s
                 self._expect(now)
+            elif not pending.on_source and status.time > pending.command.start_by + grace_s:
+                self._timeout_at = now.steady
             return False
         is_past = status.time > pending.command.start_by
         if self._inherited and not self.acknowledged:

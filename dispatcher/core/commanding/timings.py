@@ -15,7 +15,7 @@ from dispatcher.sky.slew import Drives, slew_s
 _KINDS: tuple[ScanKind, ...] = get_args(ScanKind)
 _SAMPLES_KEPT = 30  # of each group, so that the estimate follows a drift
 _LONG_SLEW_DEG = 10.0  # longer ones are rare, and show the rate, so they are kept apart
-_LEAST_SCANS, _LEAST_SLEWS = 3, 8
+_LEAST_SCANS, _LEAST_SLEWS = 3, 6
 _FIRST_SCAN_DOUBT = 0.1
 _EXACT_S = 0.25
 _MOVED, _PARTED, _AGREED = 0.015, 0.10, 0.05  # shares of a value
@@ -142,8 +142,7 @@ class Timings:
         return counts
 
     def _is_known(self, name: str) -> bool:
-        is_fitted = sum(map(len, self.samples.slews.values())) >= _LEAST_SLEWS
-        return self._counts()[name] >= _LEAST_SCANS and (is_fitted or name not in Drives._fields)
+        return self._counts()[name] >= (_LEAST_SLEWS if name in Drives._fields else _LEAST_SCANS)
 
     def _scatter_s(self, name: str) -> float:
         lengths = {f"{kind}_s": length for kind, length in self._lengths.items()}

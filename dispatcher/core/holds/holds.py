@@ -31,7 +31,8 @@ class Holds:
         """Take a believed status. Returns whether the weather or an operator has had the dish."""
         by_hand = status.state == "manual"
         if by_hand and not self.by_hand:
-            self.log.note(Kind.MANUAL_BEGIN, "An operator has taken the dish by hand")
+            taken = filter(None, ("An operator has taken the dish by hand", status.detail))
+            self.log.note(Kind.MANUAL_BEGIN, ": ".join(taken))
         elif self.by_hand and not by_hand:
             self.log.note(Kind.MANUAL_END, "The dish has been given back")
         fault = ": ".join(filter(None, ("The controller reports a fault", status.detail)))

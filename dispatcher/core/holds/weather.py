@@ -66,7 +66,8 @@ class WeatherWatch:
 
         stowed = status.state == "stowed"
         if stop is None:
-            cause = danger or ("the controller stowed the dish" if stowed else None)
+            stow = "the controller stowed the dish" + (status.detail and f" ({status.detail})")
+            cause = danger or (stow if stowed else None)
             if not cause and not watched and _just_released(status, limits):
                 cause = "the dish had just come out of a stow"
             if cause:
