@@ -11,7 +11,7 @@ from dispatcher.text.iso import clock_time, span
 from dispatcher.text.plain import counted, listed, printable
 from dispatcher.units import DAY, MINUTE
 
-_MOST_LINES = 5  # under one heading
+_MOST_LINES = 5  # under one heading; but every cause of lost time is shown
 _HEADING_WIDTH = 13
 _LONGEST_LINE = 160
 
@@ -30,7 +30,7 @@ def as_text(summary: Summary) -> str:
     }
     lines = [printable(_period(summary)), ""]
     for heading, entries in sections.items():
-        if len(entries) > _MOST_LINES:
+        if len(entries) > _MOST_LINES and heading != "Time lost":
             left_out = len(entries) - _MOST_LINES + 1
             entries = [*entries[: _MOST_LINES - 1], f"and {left_out:,} more"]
         for number, entry in enumerate(map(printable, entries or ["none"])):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatcher.protocol.scan import Scan
-from dispatcher.report.losses import BAD_SCANS, FRUITLESS, charged, use_of
+from dispatcher.report.losses import BAD_SCANS, FRUITLESS, UNEXPLAINED, charged, use_of
 from dispatcher.report.record import Record
 from dispatcher.sky.geometry import Floats
 from dispatcher.sky.mount import Mount
@@ -29,6 +29,7 @@ WORKING = ("flux", "pointing", "diode", "slew", "lost")
 
 _SURELY_A_SLEW_S = 120.0
 _SLEW_MARGIN = 1.1
+_LONGEST_COMMAND_S = 1800.0  # one that is under way at the end has no row yet, and is no loss
 
 
 class Interval(NamedTuple):
@@ -80,7 +81,9 @@ class TimeUse:
             yield from self._slew_and_scan(scan)
             previous = scan
         free_from = previous.end if previous else self._record.start
-        yield from self._between_scans(free_from, self._record.end)
+        may_be_scanning = self._record.end - free_from < _LONGEST_COMMAND_S
+        for until, use, cause in self._between_scans(free_from, self._record.end):
+            yield until, use, None if may_be_scanning and cause == UNEXPLAINED else cause
 
     def _slew_and_scan(self, scan: Scan) -> Iterator[tuple[float, str, str | None]]:
         faults = [s for s in self._fruitless if s.start <= scan.start < s.until]

@@ -166,7 +166,7 @@ def test_a_night_of_orders_is_told_in_text_in_json_and_in_the_report(rig, tmp_pa
 
 def test_a_rejected_measurement_is_time_lost_and_no_measurement():
     scans = [flux("P0", MARCH), flux("P1", MARCH + 65)._replace(rejected="ann: cloud")]
-    figures = summarise(record(POLAR, scans, MARCH, MARCH + 130))
+    figures = summarise(record(POLAR, scans, MARCH, MARCH + 600))
     assert (figures.measurements, figures.scans) == (1, {"ok": 1, "rejected": 1})
     assert [(loss.cause, loss.seconds) for loss in figures.lost] == [("bad_scans", 65)]
 
