@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Self, get_args
 
@@ -78,16 +77,18 @@ class Search:
         )
 
     def find(self, archive: Archive, after: int | None, limit: int | None) -> dict[int, Event]:
-        """Matches by their ids, among which are the latest ``limit``.
-
-        The database is asked kind by kind, for which it has an index.
-        """
+        """Matches by their ids, among which are the latest ``limit``."""
         ask = partial(archive.events, since=self.since, until=self.until, after_id=after)
+        kinds = [
+            kind.label
+            for kind in Kind
+            if self._admits(
+                kind.label, story.ENDINGS.get(kind.label, kind.level), {story.family(kind.label)}
+            )
+        ]
         found = ask(kind=Kind.ALARM_CLEARED.label)  # only their data say what they are about
-        for kind, source in product(Kind, self.sources or [None]):
-            level = story.ENDINGS.get(kind.label, kind.level)
-            if self._admits(kind.label, level, {story.family(kind.label)}):
-                found += ask(kind=kind.label, source=source, limit=limit)
+        for source in (self.sources or [None]) if kinds else ():
+            found += ask(kind=kinds, source=source, limit=limit)
         return {number: event for number, event in found if self.matches(event)}
 
 
@@ -116,8 +117,9 @@ def present(state_dir: Path) -> float:
     try:
         with Archive(state_dir) as archive:
             latest = [event.time for _, event in archive.events(limit=1)]
-            if latest and archive.past().memory.simulated:
-                return latest[0] + 1  # so that the last event lies before it
+            memory = archive.past().memory
+            if latest and memory.simulated:
+                return max(*latest, memory.alive_at or 0) + 1  # the last event lies before it
             return max([time.time(), *latest])
     except NoHistoryError as error:
         raise NoHistoryError(

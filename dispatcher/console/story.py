@@ -9,6 +9,7 @@ ROUTINE = frozenset({Kind.SCAN_DONE.label, Kind.SOURCE_SKIPPED.label})
 ENDINGS: dict[str, Level] = {
     Kind.WEATHER_RESUME.label: Kind.WEATHER_STOP.level,
     Kind.MANUAL_END.label: Kind.MANUAL_BEGIN.level,
+    Kind.TIMING_AGREES.label: Kind.TIMING_DIFFERS.level,
     Kind.ALARM_CLEARED.label: "alarm",
 }
 """The end of a trouble is shown at the trouble's level, lest it seem to go on for ever."""

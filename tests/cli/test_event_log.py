@@ -2,8 +2,12 @@ import pytest
 
 from dispatcher.cli import event_log, viewing
 from dispatcher.cli.event_log import Search, from_archive
+from dispatcher.core.effects import Effects
+from dispatcher.core.memory import Memory
 from dispatcher.errors import InputError
-from dispatcher.units import HOUR
+from dispatcher.store.archive import MEMORY
+from dispatcher.store.writer import writing
+from dispatcher.units import DAY, HOUR
 from tests.support.records import run
 from tests.support.seat import EVENTS, MARKUP, NOW, event, write_history
 
@@ -61,6 +65,22 @@ def test_a_person_gets_the_story_and_a_program_everything(
 ):
     monkeypatch.setattr(viewing, "_is_read_by_a_person", lambda: on_a_terminal)
     assert ("scan.done" in run("events", "--state-dir", history, *flags)) == has_scans
+
+
+def test_a_source_is_found_by_its_alias(tmp_path):
+    late = event(NOW, "scan.done", source="Late")
+    write_history(tmp_path, events=[*EVENTS, late])
+    assert list(from_archive(tmp_path, Search.typed(sources=["tardy1"]), None)) == [late]
+
+
+def test_a_span_counts_back_from_a_simulators_last_sign_of_life(tmp_path):
+    long_ago = NOW - 5000 * DAY
+    write_history(tmp_path, events=[event(long_ago, "daemon.start")])
+    assert event_log.present(tmp_path) > long_ago + DAY
+    with writing(tmp_path) as writer:
+        memory = Memory(simulated=True, alive_at=long_ago + HOUR)
+        writer.record(Effects(), MEMORY.dump_json(memory), None)
+    assert event_log.present(tmp_path) == long_ago + HOUR + 1
 
 
 def test_times_are_dates_or_spans_before_now(tmp_path):

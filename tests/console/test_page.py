@@ -126,6 +126,7 @@ async def test_many_orders_hide_nothing_and_can_be_planned_cancelled_and_acknowl
     await page.click("#answer [data-why=Late]")
     await page.click("#answer [data-order=reject]")
     assert (await confirm("reject")).source == "Late"
+    await expect(page.locator("#names [value='Tardy 1']")).to_have_text("Late")
 
 
 async def test_names_and_reasons_stay_text_everywhere(seat):
