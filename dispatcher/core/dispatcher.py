@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import assert_never
 
 from dispatcher.core import notices
@@ -9,9 +10,10 @@ from dispatcher.core.effects import Effects
 from dispatcher.core.explaining.snapshot import headline, snapshot
 from dispatcher.core.memory import Past
 from dispatcher.core.moment import Moment
+from dispatcher.core.orders.carry_out import carry_out
 from dispatcher.core.parts import Parts
 from dispatcher.core.programme import Programme
-from dispatcher.core.request_handler import RefusalError, RequestHandler
+from dispatcher.core.request_handler import RequestHandler
 from dispatcher.core.scans import Finished
 from dispatcher.protocol import operator
 from dispatcher.protocol.dish import Ack, Result, Status
@@ -60,7 +62,7 @@ class Dispatcher:
             case operator.Request(order=operator.Reject() as order) if self.requests.is_new(news):
                 self._effects.rejections[news.id] = news, order
             case operator.Request():
-                self.requests.serve(news, self._carry_out, self._effects)
+                self.requests.serve(news, partial(carry_out, self.parts, now), self._effects)
                 self.observer.wake()
             case notices.Verdict(request, accepted, message, suggestions):
                 self.requests.answer(request, accepted, message, self._effects, suggestions)
@@ -88,7 +90,8 @@ class Dispatcher:
         self.contact.review(now)
         if self.contact.fresh:  # nothing expires by a clock that the controller disagrees with
             self.holds.closures.expire(now.utc)
-            self.observer.requests.review(now.utc)
+            scanning = self.commander.pending.source if self.commander.pending else None
+            self.observer.requests.review(now.utc, scanning, self._state)
             self.commander.abort_if_unlawful(now.utc)
         self.holds.closures.review(now.utc)
         if not self._stopping:
@@ -151,37 +154,10 @@ class Dispatcher:
         excused = self.holds.excuse_idleness(now, has_status=self.contact.fresh)
         excused |= not hold and now.utc <= self.observer.rest.empty_until
         timing = self.commander.timings.measured
-        self.holds.stall.review(now, timing, lambda: headline(self.parts, now)[1], excused=excused)
+        self.holds.stall.review(now, timing, self._state, excused=excused)
 
-    def _carry_out(self, request: operator.Request) -> str:
-        """Returns the reply's sentence, or raises `RefusalError`."""
-        time, closures = self.now.utc, self.holds.closures
-        match order := request.order:
-            case operator.Pause():
-                start = max(time, self.contact.dish_time(self.now))  # ours may be slow
-                paused = closures.begin_pause(request, order, start)
-                self.commander.abort(f"{request.by} paused", even_if_begun=order.now)
-                scan = "is aborted" if order.now else "will finish first"
-                return f"{paused}; the present scan {scan}" if self.commander.pending else paused
-            case operator.Resume():
-                return self.holds.resume(request.by, time)
-            case operator.Maintenance():
-                return closures.plan(request, order, time)
-            case operator.Cancel():
-                return closures.cancel(order.what) or self.observer.cancel(order.what)
-            case operator.Disable():
-                return self.observer.disable(order, request.by)
-            case operator.Enable():
-                return self.observer.enable(order)
-            case operator.Observe():
-                return self.observer.observe(request, order, time)
-            case operator.Acknowledge():
-                kinds = ", ".join(self.log.acknowledge(order.kind, request.by))
-                return f"Acknowledged: {kinds}" if kinds else "No such alarm stands"
-            case operator.Reload() | operator.Reject():
-                raise RefusalError("That needs files, and there are none here")
-            case _:
-                assert_never(order)
+    def _state(self) -> str:
+        return headline(self.parts, self.now)[1]
 
     def _set_time(self, now: Moment) -> None:
         self.now, self.log.time = now, now.utc

@@ -11,7 +11,7 @@ from dispatcher.core.commanding.timings import Samples
 from dispatcher.core.holds.weather import WeatherStop
 from dispatcher.core.observing.backoff import Backoffs
 from dispatcher.core.observing.calibration import Calibration
-from dispatcher.core.observing.requests import Opportunity
+from dispatcher.core.observing.opportunity import Opportunity
 from dispatcher.core.observing.visit import OpenVisit
 from dispatcher.protocol.views import Alarm, Reply, Window
 from dispatcher.sky.source import Source

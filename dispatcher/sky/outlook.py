@@ -2,7 +2,7 @@
 
 from dispatcher.sky.almanac import Body
 from dispatcher.sky.ephemeris import Target
-from dispatcher.sky.geometry import separation_deg
+from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, separation_deg
 from dispatcher.sky.mount import Mount
 from dispatcher.units import DAY, HOUR, MINUTE
 
@@ -24,8 +24,13 @@ def clear_of(mount: Mount, body: Body, target: Target, time: float) -> float:
 
 def within_limits(mount: Mount, target: Target, time: float, scan_s: float) -> float | None:
     """The first time, to the minute, at which a scan is within the mount's limits, if ever."""
-    times = (time + minute * MINUTE for minute in range(24 * 60))
-    return next((when for when in times if mount.limit(target, when, scan_s) is None), None)
+    limits, give_up = mount.limits, time + DAY
+    lowest_deg = min(limits.el_min_deg, limits.south_el_min_deg)
+    while time < give_up and mount.limit(target, time, scan_s):
+        el_deg = mount.position(target, time, 0).el_deg
+        beyond_deg = max(lowest_deg - el_deg, el_deg - limits.el_max_deg)
+        time += MINUTE * max(1, beyond_deg // (SIDEREAL_DEG_PER_S * MINUTE))
+    return time if time < give_up else None
 
 
 def next_chance(mount: Mount, target: Target, time: float, scan_s: float) -> float | None:

@@ -9,22 +9,13 @@ from dispatcher.protocol.operator import (
     Pause,
     Resume,
 )
-from dispatcher.sky.source import Source
-from dispatcher.text.times import parse_time
 from dispatcher.units import DAY, HOUR
-from tests.support.skies import C286, MARCH, POLAR
+from tests.support.skies import MARCH, POLAR
 
 
 def restart(rig):
     rig.kill()
     rig.start()
-
-
-def observe(rig, name, ra_deg, dec_deg, flux_jy=None, **options):
-    rig.auditor.sources[name] = Source(name, ra_deg, dec_deg, flux_jy)
-    return rig.order(
-        Observe(source=name, ra_deg=ra_deg, dec_deg=dec_deg, flux_jy=flux_jy, **options)
-    )
 
 
 @pytest.mark.parametrize(("now", "outcome"), [(False, "ok"), (True, "interrupted")])
@@ -90,63 +81,9 @@ def test_a_disabled_source_is_left_out_even_of_the_present_tour(rig):
     assert rig.measured[-1] == name
 
 
-def test_a_nearby_target_is_next_and_shares_the_pointing(rig):
-    rig.measure(2)
-    rig.run_to_mid_scan()
-    assert "next" in observe(rig, "flare", 150, 84).message
-    rig.run(2 * HOUR)
-    assert rig.measured[3] == "flare"
-    assert [scan.kind for scan in rig.scans].count("pointing") == 1
-    assert len(rig.logged("opportunity.done")) == 1
-
-
-def test_a_distant_target_gets_its_own_pointing_and_the_region_is_finished_later(make_rig):
-    rig = make_rig((*POLAR, C286))
-    rig.run_until(lambda: any(name.startswith("P") for name in rig.measured))
-    rig.run_to_mid_scan()
-    scans = len(rig.scans)
-    observe(rig, "flare", 205, 25)
-    rig.run(4 * HOUR)
-    following = [(s.kind, s.source) for s in rig.scans[scans + 1 :] if s.kind != "diode"]
-    assert following[:2] == [("pointing", "3C286"), ("flux", "flare")]
-    assert sorted(name for name in rig.measured if name[0] == "P") == sorted(s.name for s in POLAR)
-
-
-def test_a_target_that_is_down_is_taken_as_it_rises_and_then_at_its_cadence(make_rig):
-    rig = make_rig(start=parse_time("2025-03-01T02:00Z"))
-    reply = observe(
-        rig, "flare", C286.ra_deg, C286.dec_deg, 2.0, cadence_days=0.9, expires_days=2.5
-    )
-    assert "from about 2025-03-01 05:5" in reply.message
-    rig.run(3 * DAY)
-    times = [scan.start for scan in rig.scans if scan.source == "flare" and scan.kind == "flux"]
-    assert len(times) == 3
-    assert times[0] < parse_time("2025-03-01T06:10Z")
-    assert rig.snapshot.opportunities == ()
-
-
-def test_a_request_that_is_not_met_in_time_lapses_with_a_warning(rig):
-    rig.order(Pause())
-    rig.order(Observe(source="P3", expires_days=0.1))
-    rig.run(DAY / 4)
-    assert [event.source for event in rig.logged("opportunity.expired")] == ["P3"]
-
-
-def test_a_target_can_be_withdrawn(rig):
-    rig.order(Observe(source="P3"))
-    assert rig.order(Cancel(what="p 3")).accepted
-    assert rig.snapshot.opportunities == ()
-
-
 @pytest.mark.parametrize(
     ("order", "reason"),
     [
-        (Observe(source="south", ra_deg=10, dec_deg=-60), "never comes within"),
-        (Observe(source="sunny", ra_deg=342, dec_deg=-7), "too near the Sun until 2025-03-1"),
-        (Observe(source="down", ra_deg=30, dec_deg=10, expires_days=0.1), "out of reach until"),
-        (Observe(source="P3", ra_deg=10, dec_deg=10), "use another name"),
-        (Observe(source="half", ra_deg=10), "needs both"),
-        (Observe(source="P33"), "No source is named"),
         (Pause(until=MARCH - 1), "is past"),
         (Pause(until=MARCH + 1, for_days=1), "not both"),
         (Maintenance(start=MARCH + 9, end=MARCH + 1), "must end after"),
@@ -159,3 +96,13 @@ def test_an_impossible_request_is_refused_with_the_reason(rig, order, reason):
     assert not reply.accepted
     assert reason in reply.message
     assert len(rig.logged("request.refused")) == 1
+
+
+def test_a_reply_says_what_else_an_order_changes(rig):
+    rig.order(Pause(reason="paint"))
+    assert "replaces the pause by operator until resumed: paint" in rig.order(Pause()).message
+    rig.order(Observe(source="P3", start=MARCH + 2 * HOUR, until=MARCH + 3 * HOUR))
+    closing = rig.order(Maintenance(start=MARCH + HOUR, end=MARCH + 4 * HOUR))
+    assert "leaves no time for operator's request for P3 from 2025-03-01 10:00" in closing.message
+    assert "holds up operator's request for P3" in rig.order(Disable(source="P3")).message
+    assert rig.order(Enable(source="P2")).message == "P2 is enabled already"

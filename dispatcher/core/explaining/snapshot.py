@@ -5,12 +5,17 @@ import math
 import numpy as np
 
 from dispatcher.core.commanding.pending import PendingCommand
+from dispatcher.core.explaining.outlook import foresee
 from dispatcher.core.moment import Moment
+from dispatcher.core.observing.chances import pass_s
 from dispatcher.core.observing.observer import Observer
+from dispatcher.core.observing.opportunity import Opportunity
 from dispatcher.core.observing.visit import title
 from dispatcher.core.parts import Parts
+from dispatcher.core.programme import Programme
 from dispatcher.protocol import views
 from dispatcher.sky.ephemeris import Place
+from dispatcher.units import DAY
 
 _MOST_SHOWN = 100  # of any list that could grow as long as the source list
 
@@ -34,11 +39,10 @@ def headline(parts: Parts, now: Moment) -> tuple[views.State, str]:
 
 def snapshot(parts: Parts, now: Moment, uptime_s: float) -> views.Snapshot:
     log, contact, commander, holds, observer = parts
-    programme, status, decision = observer.programme, contact.status, observer.decisions.latest
+    programme, status = observer.programme, contact.status
     time, ephemeris, settings = now.utc, programme.mount.ephemeris, programme.settings
     word, sentence = headline(parts, now)
     tour = observer.visit.tour if observer.visit else []
-    upcoming = decision.upcoming if decision else ()
 
     def point(name: str, place: Place) -> views.Point:
         az_deg, el_deg = ephemeris.position(place, time)
@@ -71,23 +75,46 @@ def snapshot(parts: Parts, now: Moment, uptime_s: float) -> views.Snapshot:
         tour=tuple(point(source.name, ephemeris.place(source, time)) for source in tour),
         timers=_timers(observer),
         decision=observer.decisions.view,
-        upcoming=tuple(
-            views.Slot(region=slot.region, start=slot.start, end=slot.end)
-            for slot in upcoming[:_MOST_SHOWN]
-            if slot.end > time and word in ("observing", "idle")
-        ),
+        upcoming=_upcoming(parts, now) if word in ("observing", "idle", "maintenance") else (),
         pause=holds.closures.pause,
         maintenance=tuple(holds.closures.standing(time)),
-        opportunities=tuple(
-            views.OpportunityView(
-                id=each.id, by=each.by, source=each.source.name, due=each.due, expires=each.expires
-            )
-            for each in observer.requests.standing
-        ),
+        opportunities=tuple(_request(each, programme) for each in observer.requests.standing),
         counters=log.counters,
         timings=commander.timings.views(),
         weather_limits=views.WeatherLimitsView.model_validate(settings.weather),
         calibration=views.CalibrationView.model_validate(settings.calibration),
+    )
+
+
+def _upcoming(parts: Parts, now: Moment) -> tuple[views.Slot, ...]:
+    """The visit in hand comes first, and is shown from now."""
+    slots, visit = foresee(parts, now, parts.observer.requests.standing).slots, parts.observer.visit
+    if (pending := parts.commander.pending) and visit:
+        if (
+            slots
+            and slots[0].region == visit.region
+            and slots[0].start <= max(pending.expected_end, now.utc)
+        ):
+            slots[0] = slots[0].model_copy(update={"start": now.utc})
+        else:
+            end = max(pending.expected_end, now.utc)
+            slots.insert(0, views.Slot(region=visit.region, start=now.utc, end=end))
+    return tuple(slots[:_MOST_SHOWN])
+
+
+def _request(each: Opportunity, programme: Programme) -> views.OpportunityView:
+    return views.OpportunityView(
+        id=each.id,
+        by=each.by,
+        source=each.source.name,
+        due=each.due,
+        expires=each.expires,
+        label=each.label,
+        start=each.start,
+        every_days=each.cadence_s and each.cadence_s / DAY,
+        radius_deg=each.radius_deg,
+        urgent=each.urgent,
+        pass_s=pass_s(programme, each.size),
     )
 
 

@@ -89,6 +89,12 @@ class Backoffs:
         books = (self.held, self._book(kind))
         return all(name not in book or book[name].until <= time for book in books)
 
+    def bears_retry(self, name: str, kind: ScanKind, rules: Supervision) -> bool:
+        """Whether it has failed so seldom that a request in a hurry may try it again at once."""
+        backoffs = filter(None, (book.get(name) for book in (self.held, self._book(kind))))
+        is_seldom = all(each.failures < rules.failures_to_alarm for each in backoffs)
+        return is_seldom and self.streak < SYSTEM_STREAK
+
     def _book(self, kind: ScanKind) -> dict[str, Backoff]:
         return self.unfit if kind == "pointing" else self.held
 

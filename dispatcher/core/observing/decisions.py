@@ -12,7 +12,7 @@ from dispatcher.core.notices import Advised
 from dispatcher.core.observing.backoff import Backoff
 from dispatcher.core.programme import Programme
 from dispatcher.core.scans import Closed
-from dispatcher.policy.interface import Advice, Decision, Situation
+from dispatcher.policy.interface import Advice, Decision, Expected, Situation
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.protocol.scan import Scan
 from dispatcher.protocol.views import DecisionView, ScoreView
@@ -34,6 +34,10 @@ class Decisions:
         self.measured_by_name, self._measured_where, self.began_at = measured, where, began_at
         self.latest: Decision | None = None
         self.view: DecisionView | None = None
+        self.upcoming: tuple[Expected, ...] = ()
+        """The latest decision's visits that have not been begun."""
+        self.advice: Advice | None = None
+        """From the last decision's search. The policy sees for itself if it is out of date."""
         self._log = log
         self._ticket = 0
         self._search: Search | None = None
@@ -41,9 +45,6 @@ class Decisions:
 
     def adopt(self, programme: Programme) -> None:
         self._programme = programme
-        self._ticket += 1
-        self.advice: Advice | None = None
-        """From the last decision's search, once that has ended."""
         self.measured_at: Floats = np.array(
             [self.measured_by_name.get(source.name, -math.inf) for source in programme.sources]
         )
@@ -105,6 +106,7 @@ class Decisions:
         self._log.alarm(Kind.POLICY_FAILED, None)
         self._log.counters["decisions"] += 1
         self.latest, self.view = decision, _view(decision, time)
+        self.upcoming = decision.upcoming
         if decision.search:
             self._search = Search(self._ticket, decision.search)
         return decision
@@ -112,6 +114,7 @@ class Decisions:
     def announce(self, kind: Kind, message: str) -> None:
         """Log the latest decision, with its reasons and scores."""
         assert self.view is not None
+        self.upcoming = self.upcoming[kind is Kind.REGION_START :]
         message = ". ".join(filter(None, (message, self.view.reason)))
         self._log.note(kind, message, **self.view.model_dump(exclude={"time"}))
 

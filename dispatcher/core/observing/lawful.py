@@ -113,9 +113,32 @@ class ScanCheck:
             calibration.pointing = Pointing(scan.source, end)
         elif scan.kind == "diode":
             calibration.diode_at = end
+        elif pointing := calibration.pointing:
+            calibration.pointing = replace(pointing, served=pointing.served.copy())
+            calibration.serve(scan.source)
         position = self.programme.mount.position(scan.source, end, scan.position.az_deg)
         dish = self.dish._replace(position=position, tracking=scan.source.name)
         return replace(self, calibration=calibration, now=self.now._replace(utc=end), dish=dish)
+
+    def at(self, time: float) -> "ScanCheck":
+        """The same check as it will stand if the dish waits until a time."""
+        if time <= self.now.utc:
+            return self
+        return replace(
+            self, now=self.now._replace(utc=time), dish=self.dish._replace(tracking=None)
+        )
+
+    def measured(self, source: Source) -> "ScanCheck | None":
+        """The same check once a source is measured, after a diode scan if it needs one."""
+        check = self
+        for _ in ("diode", "flux"):
+            scan = check.measure(source)
+            if isinstance(scan, str) or not check.before_maintenance(scan):
+                break
+            check = check.after(scan)
+            if scan.kind == "flux":
+                return check
+        return None
 
     @property
     def settings(self) -> Settings:

@@ -1,39 +1,37 @@
 """Choosing the next scan, and giving credit for the last."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
-from dispatcher.core.list_changes import compare
 from dispatcher.core.log import Log
 from dispatcher.core.moment import Moment
 from dispatcher.core.notices import Rejected
-from dispatcher.core.observing import opportunity, waypoints
+from dispatcher.core.observing.agenda import Agenda, Step
 from dispatcher.core.observing.backoff import Backoff, Backoffs
 from dispatcher.core.observing.calibration import Calibration, Pointing
 from dispatcher.core.observing.decisions import Decisions
 from dispatcher.core.observing.history import account_of, history_row
 from dispatcher.core.observing.lawful import ScanCheck
-from dispatcher.core.observing.list_events import announce, announce_changes
+from dispatcher.core.observing.opportunity import Appointment
+from dispatcher.core.observing.relisting import Relisting, announce
 from dispatcher.core.observing.requests import Requests
 from dispatcher.core.observing.rest import SHORT_REST_S, Rest
+from dispatcher.core.observing.timetable import Timetable
+from dispatcher.core.observing.touring import Touring
 from dispatcher.core.observing.visit import OPPORTUNITY, WAYPOINT, OpenVisit
 from dispatcher.core.programme import Programme
-from dispatcher.core.request_handler import RefusalError
 from dispatcher.core.scans import Closed, Finished, FreeDish, NextScan
-from dispatcher.policy.interface import Decision, Visit
+from dispatcher.policy.interface import Decision
 from dispatcher.protocol.event_kinds import Kind
-from dispatcher.protocol.operator import Disable, Enable, Observe, Request
 from dispatcher.protocol.scan import Scan
 from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.ephemeris import Position
-from dispatcher.sky.mount import OBSTACLES
 from dispatcher.sky.source import Source
 from dispatcher.units import MINUTE
 
 _ATTEMPTS = 4  # decisions in a row that may come to nothing, before a short rest
-_SKIPPED_FOR_S = 10 * MINUTE
+_BRIEF_S = 5 * MINUTE  # a wait for a request that is not worth an event
 _LATE_TRIES = 5  # each brings a slow dish nearer, and is given twice the patience of the last
 
 
@@ -49,8 +47,11 @@ class Observer:
     visit: OpenVisit | None
     rest: Rest
     _retry_at: float = -math.inf
-    _detoured_for: str | None = None
+    _timetable: Timetable | None = None
     _unplanned: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self._touring = Touring(self.log, self.backoffs, self.available)
 
     def credit(self, finished: Finished, now: Moment) -> Scan | None:
         """Credit a measurement, and move the visit on or back off. Returns the history's row."""
@@ -83,7 +84,7 @@ class Observer:
         if scan and scan.kind == "pointing":
             self.calibration.pointing = None  # however this one ends, the last no longer holds
         if scan and scan.region != WAYPOINT:
-            self.rest.reason = self._detoured_for = None
+            self.rest.reason = self._touring.detoured_for = None
         return scan
 
     def decide(self, position: Position, time: float, closed: Closed) -> Decision | None:
@@ -109,31 +110,6 @@ class Observer:
     def listed_name(self, typed: str) -> str:
         return source.name if (source := self.programme.find(typed)) else typed
 
-    def observe(self, request: Request, order: Observe, time: float) -> str:
-        source = self.requests.target(self.programme, order)
-        if by := self.disabled.get(source.name):
-            raise RefusalError(f"{source.name} was disabled by {by}; enable it first")
-        reply = self.requests.add(self.programme, request, order, source, time)
-        self.backoffs.forgive(source.name, self.log)
-        return reply
-
-    def cancel(self, what: str) -> str:
-        source = self.requests.cancel(what)
-        if self.visit:
-            self.visit.tour[:] = [other for other in self.visit.tour if other != source]
-        return f"The request for {source.name} is cancelled"
-
-    def disable(self, order: Disable, by: str) -> str:
-        name = self.requests.find_source(self.programme, order.source).name
-        self.disabled[name] = ": ".join(filter(None, (by, order.reason)))
-        return f"{name} is disabled" + (f": {order.reason}" if order.reason else "")
-
-    def enable(self, order: Enable) -> str:
-        name = self.requests.find_source(self.programme, order.source).name
-        self.disabled.pop(name, None)
-        self.backoffs.forgive(name, self.log)
-        return f"{name} is enabled"
-
     def recount(self, rejected: Rejected, time: float) -> str:
         """Let sources fall due by their earlier measurements. Returns the reply's sentence."""
         for name, measured_at in rejected.measured_at.items():
@@ -141,39 +117,36 @@ class Observer:
         self.wake()
         return account_of(rejected, self.programme, time)
 
-    def adopt(self, programme: Programme, before: Sequence[Source] | None) -> dict[str, str]:
+    def timetable(self, closed: Closed) -> Timetable:
+        if self._timetable is None or self._timetable.closed != closed:
+            self._timetable = Timetable(self.programme, closed)
+        return self._timetable
+
+    def agenda(self, check: ScanCheck) -> Agenda:
+        time, rules = check.now.utc, self.programme.settings.supervision
+
+        def may_use(name: str, kind: ScanKind, is_pressed: bool) -> bool:
+            bears_retry = name not in self.disabled and self.backoffs.bears_retry(name, kind, rules)
+            return self.available(name, kind, time) or (is_pressed and bears_retry)
+
+        usable = [
+            r for r in self.requests.standing if may_use(r.source.name, "flux", r.is_punctual)
+        ]
+        appointments = self.timetable(check.closed).appointments(usable, time)
+        return Agenda(self.programme, appointments, may_use, self.decisions.measured_by_name)
+
+    def adopt(self, programme: Programme, old_list: Sequence[Source] | None) -> dict[str, str]:
         """Carry all that is known of each source over to a new list. Returns the new names."""
-        self.programme = programme
-        if before is None:
-            self.decisions.adopt(programme)
-            self.wake()
-            return {}
-        self._unplanned = announce(programme, self._unplanned, self.log)
-        beam_deg, places = programme.settings.calibration.beam_radius_deg, self.decisions.places()
-        changes = compare(before or programme.sources, programme.sources, beam_deg, places)
-        announce_changes(changes, self.log)
-        new_names = changes.renamed
-        self.decisions.rename(new_names)
+        self.programme, self._timetable, new_names = programme, None, {}
+        if old_list is not None:
+            self._unplanned = announce(programme, self._unplanned, self.log)
+            change = Relisting(old_list, programme, self.decisions.places(), self.log)
+            new_names = change.new_names
+            self.decisions.rename(new_names)
+            self.disabled = {new_names.get(name, name): by for name, by in self.disabled.items()}
+            change.carry_over(self.requests, self.calibration, self.backoffs, self.visit)
         self.decisions.adopt(programme)
-        self.disabled = {new_names.get(name, name): by for name, by in self.disabled.items()}
         self.wake()
-
-        def current(source: Source) -> Source | None:
-            return programme.find(new_names.get(source.name, source.name)) or programme.at(source)
-
-        self.requests.follow(current)
-        if (pointing := self.calibration.pointing) and (same := current(pointing.source)):
-            is_in_place = same.separation_deg(pointing.source) <= beam_deg
-            self.calibration.pointing = replace(pointing, source=same) if is_in_place else None
-        known = {*programme.index, *(each.source.name for each in self.requests.standing)}
-        known -= {move.new.name for move in changes.moved}
-        for name in (self.backoffs.held | self.backoffs.unfit).keys() - known:
-            self.backoffs.forgive(name, self.log)
-        if visit := self.visit:
-            for name in (s.name for s in visit.tour if not current(s) and s.name not in known):
-                self.log.note(Kind.SOURCE_DROPPED, f"{name} has left the list, and the tour", name)
-            for queue in (visit.tour, visit.pointing_sources):
-                queue[:] = [current(s) or s for s in queue if current(s) or s.name in known]
         return new_names
 
     def _advance(self, finished: Finished) -> None:
@@ -192,7 +165,7 @@ class Observer:
             if visit:
                 visit.measured += 1
                 visit.drop(source.name)
-                if not visit.tour:
+                if not visit.tour and visit.region != OPPORTUNITY:  # a repeat may follow
                     self._close_visit()
 
     def _back_off(self, finished: Finished, now: Moment) -> None:
@@ -211,33 +184,60 @@ class Observer:
             self.visit.skipped.append(name)
 
     def _choose(self, check: ScanCheck) -> NextScan | None:
-        time = check.now.utc
+        """Each step is weighed by the agenda, which may put a request's in its place."""
+        time, agenda = check.now.utc, self.agenda(check)
         for _ in range(_ATTEMPTS):
-            self._admit_opportunity(check)
-            if self.visit is None:
-                if (decision := self.decide(check.dish.position, time, check.closed)) is None:
-                    return self._wait(check, time + SHORT_REST_S, "the policy has failed")
-                if decision.visit is None:
-                    return self._wait_for_sky(check, decision.idle_until)
-                self.visit = self._open_visit(decision.visit)
-            visit = self.visit
-            step = self._point if visit.pointing_sources else self._measure
-            if (scan := step(visit, check)) is None:
-                continue
-            if (scan := check.before_maintenance(scan)) and not check.leaves_dish_for_sun(scan):
-                return scan._replace(region=scan.region or visit.region)
-            self._close_visit("maintenance is about to begin")
-            return self._wait(check, check.closed[0][0], "the next scan would run into maintenance")
+            visit = None if self.visit and self.visit.region == OPPORTUNITY else self.visit
+            step = agenda.propose(check, in_region=bool(visit and not visit.pointing_sources))
+            if step is None and visit is None:
+                decision = self.decide(check.dish.position, time, check.closed)
+                if decision is None or decision.visit is None:
+                    self._close_visit()
+                    return self._wait_for_sky(check, decision, agenda)
+                visit = OpenVisit.of(decision.visit, self.programme)
+                if (step := agenda.instead_of_region(check, visit)) is None:
+                    self._close_visit()
+                    self.visit = visit
+                    self.decisions.announce(Kind.REGION_START, visit.intent)
+            if step is None:
+                assert visit is not None
+                if not isinstance(scan := self._touring.next_scan(visit, check), NextScan):
+                    self._close_visit(scan)
+                    continue
+                step = Step(scan, check.after(scan) if agenda.appointments else check)
+            return self._take(agenda.keep_time(check, step), check, agenda)
         return self._wait(check, time + SHORT_REST_S, "no proposed visit could be started")
 
-    def _open_visit(self, chosen: Visit) -> OpenVisit:
-        sources, points = self.programme.sources, self.programme.settings.calibration.pointing
-        pointers = [sources[index] for index in (chosen.pointing, *chosen.stand_ins[:1]) if points]
-        tour = [sources[index] for index in chosen.tour]
-        message = f"Region {chosen.region}: {len(tour)} to measure"
-        message += f", pointing on {pointers[0].name}" if pointers else ""
-        self.decisions.announce(Kind.REGION_START, message)
-        return OpenVisit(chosen.region, pointers, chosen.wrap_az_deg, tour)
+    def _take(self, step: Step, check: ScanCheck, agenda: Agenda) -> NextScan | None:
+        if step.scan is None:
+            assert step.purpose is not None
+            until = self.rest.empty_until = step.then.now.utc
+            why = f"waiting to measure {step.purpose.request.title}"
+            return self._wait(check, until, why, is_brief=until < check.now.utc + _BRIEF_S)
+        if (scan := check.before_maintenance(step.scan)) is None or check.leaves_dish_for_sun(scan):
+            self._close_visit("maintenance is about to begin")
+            return self._wait(check, check.closed[0][0], "the next scan would run into maintenance")
+        if step.purpose:
+            self._visit_for(step.purpose, scan, agenda)
+        return scan._replace(region=scan.region or (self.visit.region if self.visit else ""))
+
+    def _visit_for(self, purpose: Appointment, scan: NextScan, agenda: Agenda) -> None:
+        """A request's scan belongs to the visit in hand if it shares that pointing."""
+        request, visit, pointing = purpose.request, self.visit, self.calibration.pointing
+        pointer = scan.source if scan.kind == "pointing" else pointing.source if pointing else None
+        if visit and (scan.kind == "pointing" or scan.region or visit.pointing_sources):
+            self._close_visit("a target of opportunity comes first" if visit.tour else None)
+        if scan.region == WAYPOINT:
+            message = f"Going round the Sun to {request.title}, by way of {scan.source.name}"
+            self.log.note(Kind.SUN_AVOIDED, message, request.source.name)
+        elif self.visit is None or self.visit.region == OPPORTUNITY:
+            if self.visit is None:
+                self.visit = OpenVisit(OPPORTUNITY, [], scan.position.az_deg, [])
+                message = f"Target of opportunity {request.title}, for {request.by}"
+                message += f": pointing on {pointer.name}" if pointer else ""
+                data = {"region": OPPORTUNITY, "request": request.title}
+                self.log.note(Kind.REGION_START, message, request.source.name, **data)
+            self.visit.tour = agenda.sharing(pointer, purpose)
 
     def _close_visit(self, why: str | None = None) -> None:
         visit, self.visit = self.visit, None
@@ -250,100 +250,32 @@ class Observer:
                 left=len(visit.tour) + len(visit.skipped),
             )
 
-    def _point(self, visit: OpenVisit, check: ScanCheck) -> NextScan | None:
-        time, why = check.now.utc, "there is nothing left to measure"
-        while visit.pointing_sources and visit.tour:
-            source = visit.pointing_sources[0]
-            usable = self.available(source.name, "pointing", time)
-            scan = check.point(source, visit.wrap_az_deg) if usable else "disabled or failing"
-            if scan == OBSTACLES["slew"]:
-                onward = partial(ScanCheck.point, source=source, wrap_az_deg=visit.wrap_az_deg)
-                scan = self._detour(check, source, onward) or scan
-            if isinstance(scan, NextScan):
-                return scan
-            why = f"{visit.pointing_sources.pop(0).name} is {scan}"
-            self.backoffs.hold(source.name, time + SHORT_REST_S, "pointing")
-        self._close_visit(why)
-        return None
-
-    def _measure(self, visit: OpenVisit, check: ScanCheck) -> NextScan | None:
-        time = check.now.utc
-        while visit.tour and self.calibration.pointing_expires(check.settings) > time:
-            source = visit.tour[0]
-            usable = self.available(source.name, "flux", time)
-            scan = check.measure(source) if usable else "disabled or failing"
-            if scan == OBSTACLES["slew"]:
-                scan = self._go_round_sun(visit, check) or scan
-            if isinstance(scan, NextScan):
-                return scan
-            visit.skipped.append(visit.tour.pop(0).name)
-            self.backoffs.hold(source.name, time + _SKIPPED_FOR_S)
-            self.log.note(Kind.SOURCE_SKIPPED, f"Skipped {source.name}: {scan}", source.name)
-        self._close_visit("the pointing no longer holds" if visit.tour else None)
-        return None
-
-    def _go_round_sun(self, visit: OpenVisit, check: ScanCheck) -> NextScan | None:
-        """Take another source of the tour first, or else go by way of one outside it."""
-        blocked, time = visit.tour[0], check.now.utc
-        for source in (each for each in visit.tour[1:] if self.available(each.name, "flux", time)):
-            if isinstance(scan := check.measure(source), NextScan):
-                visit.drop(source.name)
-                visit.tour.insert(0, source)
-                return scan
-        return self._detour(check, blocked, partial(ScanCheck.measure, source=blocked))
-
-    def _detour(
-        self, check: ScanCheck, goal: Source, onward: Callable[[ScanCheck], NextScan | str]
+    def _wait_for_sky(
+        self, check: ScanCheck, decision: Decision | None, agenda: Agenda
     ) -> NextScan | None:
-        if goal.name == self._detoured_for:
-            return None
-        if scan := waypoints.detour(check, goal, onward, self._usable(check)):
-            self._detoured_for = goal.name
-            message = f"Going round the Sun to {goal.name}, by way of {scan.source.name}"
-            self.log.note(Kind.SUN_AVOIDED, message, goal.name)
-        return scan
-
-    def _usable(self, check: ScanCheck) -> waypoints.Usable:
-        return lambda source: self.available(source.name, "pointing", check.now.utc)
-
-    def _admit_opportunity(self, check: ScanCheck) -> None:
-        """Put the first reachable target of opportunity next: in this visit, or in its own."""
-        visit, time = self.visit, check.now.utc
-        if visit and visit.region == OPPORTUNITY and visit.tour:
-            return
-        for request in self.requests.standing:
-            target = request.source
-            if request.due > time or not self.available(target.name, "flux", time):
-                continue
-            if visit and not visit.pointing_sources and isinstance(check.measure(target), NextScan):
-                visit.drop(target.name)
-                visit.tour.insert(0, target)
-                return
-            if own := opportunity.visit_for(
-                target, self.programme, check, lambda s: self.available(s.name, "pointing", time)
-            ):
-                self._close_visit("a target of opportunity comes first")
-                self.visit = own
-                message = f"Target of opportunity {target.name}, for {request.by}:"
-                message += f" pointing on {own.pointing_sources[0].name}"
-                self.log.note(Kind.REGION_START, message, target.name, region=own.region)
-                return
-
-    def _wait_for_sky(self, check: ScanCheck, until: float | None) -> NextScan | None:
         """The sky is not empty if what is up has been set aside for failing."""
-        scan = self._wait(check, until, "nothing that is due can be observed")
         time, books = check.now.utc, self.backoffs
+        if decision is None:
+            return self._wait(check, time + SHORT_REST_S, "the policy has failed")
+        until, wake_by = agenda.end_of_rest(check, decision.idle_until)
+        scan = self._wait(check, until, "nothing that is due can be observed", wake_by)
         failing = (name for name, each in (books.held | books.unfit).items() if each.until > time)
         sources = filter(None, map(self.programme.listed, failing)) if books.streak else ()
         if all(self.programme.mount.limit(source, time, 0) for source in sources):
             self.rest.empty_until = max(self.rest.until, time) + SHORT_REST_S
         return scan
 
-    def _wait(self, check: ScanCheck, until: float | None, why: str) -> NextScan | None:
+    def _wait(
+        self,
+        check: ScanCheck,
+        until: float | None,
+        why: str,
+        wake_by: float = math.inf,
+        *,
+        is_brief: bool = False,
+    ) -> NextScan | None:
         """Rest, once the dish is where the Sun will not reach it."""
-        if scan := self.rest.shelter(check, until, self._usable(check)):
+        if scan := self.rest.shelter(check, until, self._touring.usable(check)):
             return scan
-        time = check.now.utc
-        due = (max(request.due, time + SHORT_REST_S) for request in self.requests.standing)
-        self.rest.begin(time, until, why, min(due, default=math.inf))
+        self.rest.begin(check.now.utc, until, why, wake_by, is_brief)
         return None

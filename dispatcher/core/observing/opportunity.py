@@ -1,35 +1,88 @@
-"""Getting a target of opportunity measured, with a proper pointing."""
+"""One source of a request, and the times between which it should be measured."""
 
-from collections.abc import Callable
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from dispatcher.core.observing.lawful import ScanCheck
-from dispatcher.core.observing.visit import OPPORTUNITY, OpenVisit
-from dispatcher.core.programme import Programme
-from dispatcher.core.scans import NextScan
 from dispatcher.sky.source import Source
-
-_TRIED = 8  # pointing sources
-
-
-def pointing_sources(programme: Programme, target: Source) -> list[Source]:
-    """What could be pointed on for a target, best first: bright and near, or else brightest."""
-    if target.is_calibrator:
-        return [target]
-    settings, rules = programme.settings, programme.settings.calibration
-    near = programme.neighbours(target, min(rules.pointing_radius_deg, rules.pointing_diameter_deg))
-    fit = [s for s in (target, *(s for s in near if s.name != target.name)) if s.pointing_ok]
-    bright = [source for source in fit if source.is_bright(settings)]
-    if bright or target.is_bright(settings):
-        return bright[:_TRIED]
-    return sorted(fit, key=lambda source: -(source.flux_jy or 0))[:_TRIED]
+from dispatcher.text.iso import clock_time, span
 
 
-def visit_for(
-    target: Source, programme: Programme, check: ScanCheck, may_point: Callable[[Source], bool]
-) -> OpenVisit | None:
-    """A visit that starts now and ends with the target measured, if there is one."""
-    for source in filter(may_point, pointing_sources(programme, target)):
-        scan = check.point(source)
-        if isinstance(scan, NextScan) and isinstance(check.after(scan).measure(target), NextScan):
-            return OpenVisit(OPPORTUNITY, [source], scan.position.az_deg, [target])
-    return None
+@dataclass
+class Opportunity:
+    """The sources of one circle differ only in `source`, `due` and `measurements`."""
+
+    id: str
+    by: str
+    source: Source
+    due: float
+    expires: float
+    cadence_s: float | None = None
+    measurements: int = 0
+    label: str = ""
+    """The name that was asked for."""
+    start: float | None = None
+    """When its window opens, if it has one."""
+    urgent: bool = False
+    radius_deg: float | None = None
+    size: int = 1
+    """How many sources the request began with."""
+
+    def __post_init__(self) -> None:
+        self.label = self.label or self.source.name
+
+    def __str__(self) -> str:
+        every = f" every {span(self.cadence_s)}" if self.cadence_s else ""
+        window = "" if self.start is None else f" from {clock_time(self.start)}"
+        return f"{self.by}'s request for {self.title}{every}{window}"
+
+    @property
+    def awaits_window(self) -> bool:
+        return self.start is not None and not self.measurements
+
+    @property
+    def is_punctual(self) -> bool:
+        """Whether it is to be measured as soon as it can be, even at the cost of a pointing."""
+        return self.awaits_window or (self.urgent and not self.measurements)
+
+    @property
+    def title(self) -> str:
+        """What it is called in a sentence."""
+        return self.label if self.radius_deg else self.source.name
+
+
+class Appointment(NamedTuple):
+    """A request's next measurement. The times are those of the start of its flux scan."""
+
+    request: Opportunity
+    opens: float
+    aim: float
+    """Routine work is broken off if it would make the scan later than this."""
+    last: float
+    """The latest that leaves time for a failed pointing, and for the request's other sources."""
+    closes: float
+    pointer: Source | None
+    stay_s: float
+    """A dish whose pointing serves it waits so long for it, rather than leave and come back."""
+
+    @property
+    def source(self) -> Source:
+        return self.request.source
+
+    @property
+    def is_punctual(self) -> bool:
+        return self.request.is_punctual
+
+    @property
+    def first(self) -> float:
+        """When a dish with nothing else in hand aims to be ready."""
+        return min(self.opens, self.aim)
+
+    @property
+    def rank(self) -> tuple[float, bool, float]:
+        """Windows come first, by their ends; then what is urgent; then the rest by their aims."""
+        return (
+            self.closes if self.request.awaits_window else math.inf,
+            not self.is_punctual,
+            self.aim,
+        )

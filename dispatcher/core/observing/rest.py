@@ -25,11 +25,13 @@ class Rest:
     empty_until: float = -math.inf
     """Until when the sky is known to hold nothing to do."""
 
-    def begin(self, time: float, until: float | None, why: str, wake_by: float = math.inf) -> None:
+    def begin(
+        self, time: float, until: float | None, why: str, wake_by: float, is_brief: bool
+    ) -> None:
         self.until = max(min(until or math.inf, time + _LONGEST_S, wake_by), time + 1)
         was_idle = self.reason
         self.reason = f"Idle until {clock_time(until) if until else 'something changes'}: {why}"
-        if not was_idle:
+        if not was_idle and not is_brief:
             self.log.note(Kind.IDLE_BEGIN, self.reason, until=until and iso(until))
 
     def shelter(
@@ -42,6 +44,7 @@ class Rest:
         mount, time = check.programme.mount, check.now.utc
         soon, until = time + _LONGEST_S + 5 * MINUTE, until or math.inf
         for closes, reopens in check.closed:
+            soon = max(soon, min(reopens, time + DAY)) if closes <= soon else soon
             until = max(until, reopens) if closes <= max(until, soon) else until
         for end in (max(min(until, time + DAY), soon), soon):
             if not mount.slew_sun_deg or not mount.sun_reaches(check.dish.position, time, end):

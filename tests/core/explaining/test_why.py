@@ -1,7 +1,7 @@
 import pytest
 
 from dispatcher.core.explaining.why import explain
-from dispatcher.protocol.operator import Disable, Pause
+from dispatcher.protocol.operator import Disable, Observe, Pause
 from dispatcher.sky.source import Source
 from dispatcher.units import DAY, HOUR
 from tests.support.skies import BUSY, MARCH, POLAR
@@ -63,3 +63,18 @@ def test_a_near_miss_gets_suggestions(rig):
     reply = explain(rig.core.parts, rig.now, "q", "PP13")
     assert not reply.accepted
     assert "P13" in reply.suggestions
+
+
+def test_a_region_and_a_circle_have_answers_of_their_own(rig):
+    rig.measure(2)
+    rig.run(1)
+    region = why(rig, rig.programme.plan.regions[0].name.lower())
+    assert sorted(region.members) == sorted(source.name for source in POLAR)
+    assert region.blockers == (
+        "It is being observed, with 12 sources to go",
+        "Of its 14 sources, 12 are due and 14 are within reach",
+    )
+    rig.order(Observe(source="IC 1", ra_deg=150, dec_deg=86, radius_deg=1))
+    circle = why(rig, "ic1")
+    assert circle.members == tuple(view.source for view in rig.snapshot.opportunities)
+    assert circle.next_expected == pytest.approx(rig.time, abs=180)

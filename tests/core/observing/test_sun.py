@@ -45,7 +45,7 @@ def test_sources_on_both_sides_of_the_sun_are_reached_without_passing_it(
 ):
     below = Source("below", 350, -19, 1.0)
     rig = make_rig((*WEST, *EAST, below), NOON - HOUR / 2, avoidance__slew_sun_deg=limit_deg)
-    rig.core.observer.decisions.credit("below", rig.time)
+    rig.core.observer.decisions.recount("below", rig.time)
     rig.dish.left_at(Position(215, 48), rig.time)
     rig.measure(8, within_s=5 * HOUR)
     assert (nearest_pass(rig, (215, 48)) > 9.7) == is_kept
@@ -62,7 +62,7 @@ def test_a_dish_that_was_left_beside_the_sun_is_not_trapped(make_rig):
 def test_an_idle_dish_is_not_left_for_the_sun_to_reach(make_rig, is_closed):
     ahead = Source("ahead", 335, 0, 1.0, cadence_days=0.01 if is_closed else None)
     rig = make_rig((ahead, Source("aside", 345, 15, 1.0)), NOON - 4 * HOUR)
-    rig.core.observer.decisions.credit("aside", rig.time)
+    rig.core.observer.decisions.recount("aside", rig.time)
     rig.run(1)
     if is_closed:
         rig.order(Maintenance(start=NOON - 2 * HOUR, end=NOON + 3 * HOUR))
