@@ -77,7 +77,7 @@ def from_state(settings: Settings, since: float | None, until: float | None) -> 
         has_events=True,
         alarms=alarms,
         events=events,
-        standing_requests=[(each.source.name, each.by) for each in orders.opportunities],
+        standing_requests=orders.opportunities,
     )
 
 

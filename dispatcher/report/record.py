@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from dispatcher.core.observing.opportunity import Opportunity
 from dispatcher.protocol.event import Event
 from dispatcher.protocol.scan import Scan
 from dispatcher.report.activity import Stop, visits
@@ -37,8 +38,7 @@ class Record:
     alarms: Sequence[PastAlarm] = ()
     events: Sequence[Event] = ()
     """The period's events that tell of orders, and of how requests ended."""
-    standing_requests: Sequence[tuple[str, str]] = ()
-    """The source of each, and who asked for it."""
+    standing_requests: Sequence[Opportunity] = ()
 
     @cached_property
     def by_name(self) -> dict[str, Source]:

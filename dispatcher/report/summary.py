@@ -162,10 +162,12 @@ def _requests(record: Record) -> Iterator[RequestEntry]:
             yield RequestEntry(source=event.source or "", outcome="missed", message=event.message)
         elif event.kind == Kind.OPPORTUNITY_DONE.label:
             yield RequestEntry(source=event.source or "", outcome="met", message=event.message)
-    for name, by in record.standing_requests:
-        made = counted(record.count(name), "measurement")
-        message = f"{by}'s request for {name} stands; the period had {made} of it"
-        yield RequestEntry(source=name, outcome="waiting", message=message)
+    made: Counter[tuple[str, str]] = Counter()
+    for each in record.standing_requests:  # a circle has one for each of its sources
+        made[each.title, each.by] += each.measurements
+    for (title, by), count in made.items():
+        message = f"{by}'s request for {title} stands, with {counted(count, 'measurement')} so far"
+        yield RequestEntry(source=title, outcome="waiting", message=message)
 
 
 def _overdue(record: Record, late: Sequence[Overdue]) -> list[OverdueEntry]:

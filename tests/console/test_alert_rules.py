@@ -11,13 +11,18 @@ from dispatcher.console.feed import Feed
 from dispatcher.console.metrics import FeedCollector
 from dispatcher.protocol.event_kinds import Kind
 from dispatcher.units import DAY, HOUR, MINUTE
-from tests.support.seat import NOW, snapshot
+from tests.support import seat
+from tests.support.seat import NOW
 
 RULES = Path(__file__).parents[2] / "config/alerts.yml"
 [GROUP] = yaml.safe_load(RULES.read_text())["groups"]
 SILENT, DEAD_HOST = "silent", "dead host"
 WINDOW = {"id": "w", "by": "ann", "reason": "", "start": NOW, "end": NOW + DAY}
 SLOW = {"name": "pointing_s", "configured": 510, "measured": 700, "samples": 9, "differs": True}
+
+
+def snapshot(**changes):
+    return seat.snapshot(**{"timings": []} | changes)
 
 
 def alarmed(kind, state="fault", **more):
