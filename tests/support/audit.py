@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 
 import ephem
 
+from dispatcher.settings import Settings
+
 SLACK_DEG = 0.02
 
 
@@ -34,8 +36,8 @@ def apart_deg(one, other):
 class Auditor:
     """Call `scan` for each of the dish's rows, and `stowed` whenever it is."""
 
-    def __init__(self, sources, settings):
-        self.rules = settings.calibration
+    def __init__(self, sources, settings=None):
+        self.rules = (settings or Settings()).calibration
         self.may_overrun, self.overran = False, []
         """Flux scans that outlasted their pointing, on a dish that had just become slower."""
         self.sources = {source.name: source for source in sources}

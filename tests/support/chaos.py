@@ -238,7 +238,25 @@ class Chaos:
         self.rig.order(operator.Resume())
 
     def fault_target_of_opportunity(self):
-        self.rig.order(operator.Observe(source=self._source(), expires_days=0.5))
+        source, later = self.chance.choice(BUSY), self.rig.time + HOUR
+        place = {"ra_deg": source.ra_deg, "dec_deg": source.dec_deg}
+        variants = [
+            {},
+            {"now": True},
+            {"start": later, "until": later + 15 * MINUTE},
+            {"source": "circle", "radius_deg": 5, **place},
+            {"cadence_days": 2 / 1440, "expires_days": 0.02},
+        ]
+        fields = {"source": source.name, "expires_days": 0.5} | self.chance.choice(variants)
+        self.rig.order(operator.Observe(**fields))
+        yield
+        if self.rig.core:
+            assert self.rig.snapshot.detail
+        if self.chance.random() < 0.5:
+            self.rig.order(operator.Cancel(what=fields["source"]))
+
+    def fault_measurement_rejected(self):
+        self.rig.order(operator.Reject(source=self._source()))
         yield
 
     def fault_list_reloaded(self):

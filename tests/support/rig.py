@@ -68,7 +68,7 @@ class Rig:
         self._numbers = count()
         self._in_transit = []
         self._open = ExitStack()
-        self._unheard = set()
+        self._unheard, self._forged = set(), {}
         self._compared_up_to = 0
         self.start()
 
@@ -199,7 +199,8 @@ class Rig:
 
     def _deliver(self, message):
         is_new = isinstance(message, Command) and message.id not in self.dish.started
-        if is_new and (forged := self.forge(message)):
+        if is_new and (forged := self._forged.get(message.id) or self.forge(message)):
+            self._forged[message.id] = forged
             self._post([forged])
         elif isinstance(message, Command | Abort):
             self._post(self.dish.receive(message, self.time))

@@ -138,6 +138,8 @@ class Commander:
         """Find a result's command. With none, it is a repeat, or another dispatcher's."""
         timer, mount = self._timer, self.programme.mount
         if timer and (pending := timer.pending).command.id == result.id:
+            if result == pending.disbelieved:
+                return None
             if pending.is_disowned(result):
                 return self._write_off(timer, result.end, _NO_RECORD, now)
             if why := objection(pending, result, mount, latest):
@@ -156,6 +158,10 @@ class Commander:
 
     def follow(self, status: Status, now: Moment, set_back_s: float) -> list[Finished]:
         """The commands that a believed status shows to have ended."""
+        running = status.command and not self._timer and status.command.id
+        if revived := next((w for w in self.written_off if w.command.id == running), None):
+            self.written_off.remove(revived)
+            self._timer = self._timer_for(revived, sent=None)
         if pending := self.pending:
             pending.not_before = min(pending.not_before - set_back_s, status.time)
         results = status.results if self._timer or self.written_off else ()

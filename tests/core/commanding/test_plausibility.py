@@ -3,8 +3,9 @@ from functools import partial
 import pytest
 
 from dispatcher.protocol.dish import Result, Status
+from dispatcher.protocol.operator import Pause
 from dispatcher.units import DAY, HOUR
-from tests.support.forgeries import FORGERIES, on_another_source
+from tests.support.forgeries import FORGERIES, far_too_short, on_another_source
 from tests.support.skies import POLAR
 
 
@@ -58,3 +59,12 @@ def test_a_result_that_has_left_the_status_is_drawn_out_by_an_abort(rig):
     rig.run(60)
     assert command.source in rig.core.observer.decisions.measured_by_name
     assert not rig.logged("scan.interrupted")
+
+
+def test_a_command_that_runs_on_after_a_false_result_can_still_be_stopped(rig):
+    rig.run(60)
+    rig.tell(far_too_short(rig, rig.core.commander.pending.command))
+    rig.run(30)
+    rig.order(Pause(now=True))
+    rig.run(30)
+    assert rig.dish.status(rig.time).state == "idle"
