@@ -81,7 +81,8 @@ def growth_rows(few: Speeds, count: int) -> list[tuple[str, float, str]]:
 
 def _speeds(sources: tuple[Source, ...]) -> Speeds:
     settings = load_settings()
-    build_plan(synthetic_sources(0, 400), settings)
+    for regions in ("compact", "fitted"):
+        build_plan(synthetic_sources(0, 200), load_settings(None, {"schedule.regions": regions}))
     before = time.thread_time()
     plan = build_plan(sources, settings)
     plan_s = time.thread_time() - before

@@ -16,6 +16,7 @@ from dispatcher.planning.sharing import sharings
 from dispatcher.planning.sizing import Sizing
 from dispatcher.planning.timetable import (
     ENTRY,
+    LEAST_EFFORT,
     MARGIN_DEG,
     MINUTES,
     Timetable,
@@ -76,7 +77,7 @@ class Planner:
         self.rules, self.usable = self.sizing.rules, self.sizing.usable
         self.dish = Dish.of(settings, MARGIN_DEG)
         # In a crowded sky a slew is nearly all settling time, so the order matters less.
-        self.effort = float(np.clip((_CROWDED / max(len(sources), 1)) ** 2, 0.2, 1.0))
+        self.effort = float(np.clip((_CROWDED / max(len(sources), 1)) ** 2, LEAST_EFFORT, 1.0))
         self.effort = min(self.effort, _COMPACT_EFFORT if kind == "compact" else 1.0)
         self.unplanned = dict.fromkeys(np.flatnonzero(~self.usable).tolist(), NEVER_UP)
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import shutil
 import tempfile
 import zipfile
 import zlib
@@ -63,7 +64,7 @@ def cached_plan(
         plan = build_plan(sources, settings, progress)
     if keep:
         with suppress(OSError):
-            _write(directory, plan, key, forget=from_scratch)
+            _write(directory, plan, key, settings, forget=from_scratch)
     return plan
 
 
@@ -88,6 +89,7 @@ def _best_layout(
         recovered_layout(_old_plans(directory), listing, sources, settings)
     )
     layouts += _layouts(directory / PREVIOUS)
+    layouts = [each for each in layouts if each.is_pointed == settings.calibration.pointing]
     known = [np.count_nonzero(layout.places_in(sources) >= 0) for layout in layouts]
     is_related = max(known, default=0) >= max(_LEAST_KNOWN * len(sources), 1)
     return layouts[int(np.argmax(known))] if is_related else None
@@ -107,7 +109,7 @@ def _layouts(path: Path) -> Iterator[Layout]:
     with suppress(*_DAMAGE, *_ZIP_DAMAGE):
         header = _header(path)
         sources = [Source(*row) for row in header["sources"]]
-        yield Layout(sources, _regions(header["regions"]), header["kind"])
+        yield Layout(sources, _regions(header["regions"]), header["kind"], header["pointed"])
 
 
 def _old_plans(directory: Path) -> Iterator[tuple[Region, ...]]:
@@ -133,10 +135,11 @@ def _read_plan(path: Path, key: str, sources: Sequence[Source]) -> Plan:
     return Plan(tuple(sources), regions, unplanned, entries, by_visit, shared, header["kind"])
 
 
-def _write(directory: Path, plan: Plan, key: str, *, forget: bool) -> None:
+def _write(directory: Path, plan: Plan, key: str, settings: Settings, *, forget: bool) -> None:
     header = {
         "key": key,
         "kind": plan.kind,
+        "pointed": settings.calibration.pointing,
         "sources": [(source.name, source.ra_deg, source.dec_deg) for source in plan.sources],
         "regions": [astuple(region) for region in plan.regions],
         "shared": [astuple(region) for region in plan.shared],
@@ -156,5 +159,5 @@ def _write(directory: Path, plan: Plan, key: str, *, forget: bool) -> None:
         if forget:
             (directory / PREVIOUS).unlink(missing_ok=True)
         elif (directory / CURRENT).exists():
-            (directory / CURRENT).replace(directory / PREVIOUS)
+            shutil.copyfile(directory / CURRENT, directory / PREVIOUS)
         draft.replace(directory / CURRENT)

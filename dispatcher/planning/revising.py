@@ -29,6 +29,8 @@ class Layout(NamedTuple):
     sources: Sequence[Source]
     regions: Sequence[Region]
     kind: str
+    is_pointed: bool = True
+    """The regions of a dish that makes no pointings are no use to one that does."""
 
     def places_in(self, sources: Sequence[Source]) -> Ints:
         """Where each of its sources is in a new list, or −1."""

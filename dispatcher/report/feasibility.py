@@ -64,7 +64,7 @@ def assess(plan: Plan, settings: Settings, conditions: Conditions) -> Feasibilit
     sources = list(compress(plan.sources, programme.planned))
     cadence_s = {source.name: source.cadence_s(settings) for source in sources}
     targets = [source for source in sources if not source.is_calibrator] or sources
-    longest_s = (conditions.end - conditions.start) / _CADENCES + 1
+    longest_s = (conditions.end - conditions.start) / 2
     tested = [source.name for source in targets if cadence_s[source.name] <= longest_s]
     scans: list[Scan] = []
     figures = Trial(programme).run(conditions, scans.append).figures()
@@ -85,7 +85,10 @@ def _judge(record: Record, tested: list[str], figures: Figures, weather: str) ->
     trial = f"{span(record.end - record.start)} of {weather}"
     if not tested:
         fits = load <= 1
-        return fits, f"{_opening(fits)} {demand}; its cadences are too long to try in simulation."
+        return (
+            fits,
+            f"{_opening(fits)} {demand}; its cadences are too long to try in this simulation.",
+        )
     if short := sum(not record.gaps_s(name) for name in tested):
         missed = f"{counted(short, 'source')} did not get a second measurement"
         return False, f"{_opening(False)} {demand}. In {trial}, {missed}."

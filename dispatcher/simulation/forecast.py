@@ -34,7 +34,8 @@ def forecast(core: Dispatcher, hours: float) -> Callable[[], tuple[Slot, ...]]:
     def note(event: Event) -> None:
         region = str(event.data.get("region"))
         if event.kind == Kind.REGION_START.label or (not slots and "scan" in event.data):
-            slots.append(Slot(region=region, start=event.time, end=event.time))
+            request = event.data.get("request")
+            slots.append(Slot(region=region, start=event.time, end=event.time, request=request))
         if event.kind == Kind.SCAN_DONE.label:
             names = (event.source,) if event.data["scan"] == "flux" else ()
             update = {"end": event.time, "sources": slots[-1].sources + names}

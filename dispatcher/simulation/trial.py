@@ -10,6 +10,8 @@ from typing import Self
 from rich.console import Console
 from rich.progress import Progress
 
+from dispatcher.core.commanding.timings import Timings
+from dispatcher.core.log import Log
 from dispatcher.core.memory import Past
 from dispatcher.core.observing.calibration import Calibration
 from dispatcher.core.programme import Programme
@@ -119,7 +121,7 @@ class Trial:
                 end,
                 past=past,
                 wind=conditions.wind,
-                model=conditions.dish,
+                model=conditions.dish or _as_measured(self.programme.settings, past),
                 on_scan=scanned,
                 on_event=happened,
             )
@@ -159,6 +161,14 @@ def planned_list(
             f" --from-scratch would make them {settings.schedule.regions}"
         )
     return plan
+
+
+def _as_measured(settings: Settings, past: Past) -> DishModel | None:
+    """The dish as its history has shown it to be, if that is not as the settings say."""
+    measured = Timings(Log([], 0), settings.timing, past.memory.timings).measured
+    if measured == settings.timing:
+        return None
+    return DishModel.model_validate({"timing": measured.model_dump()})
 
 
 def _carried_on(past: Past) -> Past:

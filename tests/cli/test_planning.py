@@ -7,10 +7,12 @@ from dataclasses import replace
 
 import pytest
 
+from dispatcher.core.commanding.timings import Samples
 from dispatcher.core.memory import Memory, Orders, Past
 from dispatcher.errors import InputError
 from dispatcher.protocol.views import Window
 from dispatcher.readers.history import read_scan_log
+from dispatcher.settings import Settings
 from dispatcher.sky.source import Source
 from dispatcher.store.archive import Archive
 from dispatcher.text.iso import iso
@@ -45,7 +47,9 @@ def test_a_trial_starts_from_the_history_and_orders_and_changes_nothing(tmp_path
     state, log = write_history(tmp_path / "state"), tmp_path / "log.csv"
     closed = Window(id="m", by="Ana", reason="", start=MARCH, end=MARCH + 2 * HOUR)
     orders = Orders(closed.model_copy(update={"end": None}), [closed], disabled={"P1": "by Ana"})
-    past = Past(Memory(simulated=False, orders=orders), {"P2": MARCH - HOUR})
+    configured = Settings().timing.model_dump(exclude={"profile", "learn"})
+    timings = Samples(configured, {"flux": [70.0] * 5})
+    past = Past(Memory(simulated=False, orders=orders, timings=timings), {"P2": MARCH - HOUR})
     monkeypatch.setattr(Archive, "past", lambda _: past)
     files = {path: path.read_bytes() for path in state.glob("*.[sn][qp]*[ez]")}
     flags = "--catalog", listed(tmp_path / "list.csv", POLAR), "--state-dir", state
@@ -54,6 +58,7 @@ def test_a_trial_starts_from_the_history_and_orders_and_changes_nothing(tmp_path
     scans = read_scan_log(log)
     assert scans[0].start > closed.end
     unmeasured = {source.name for source in POLAR} - {s.source for s in scans if s.is_measurement}
+    assert {round(scan.end - scan.start) for scan in scans if scan.is_measurement} == {70}
     assert unmeasured == {"P1", "P2"}
     assert {path: path.read_bytes() for path in state.glob("*.[sn][qp]*[ez]")} == files != {}
     with pytest.raises(InputError, match="would overwrite"):
@@ -61,7 +66,7 @@ def test_a_trial_starts_from_the_history_and_orders_and_changes_nothing(tmp_path
 
 
 def test_a_dish_file_and_closures_are_obeyed_and_a_seed_repeats_the_run(tmp_path):
-    (tmp_path / "dish").write_text("[timing]\npointing_s = 550\n[scatter]\nslew_s = 4\n")
+    (tmp_path / "dish").write_text("[timing]\npointing_s = 640\n[scatter]\nslew_s = 4\n")
     (tmp_path / "closed").write_text(f"start_utc,end_utc\n{iso(MARCH)},{iso(MARCH + 6 * HOUR)}\n")
     flags = "--catalog", listed(tmp_path / "list.csv", SKY), *QUICK, "--days", 1, "--json"
     flags += "--dish", tmp_path / "dish", "--closed", tmp_path / "closed"
@@ -71,8 +76,9 @@ def test_a_dish_file_and_closures_are_obeyed_and_a_seed_repeats_the_run(tmp_path
         logs.append(read_scan_log(tmp_path / "log"))
     assert logs[0] == logs[1] != logs[2]
     assert logs[0][0].start > MARCH + 6 * HOUR
-    assert {round(scan.end - scan.start) for scan in logs[0] if scan.kind == "pointing"} == {550}
+    assert {round(scan.end - scan.start) for scan in logs[0] if scan.kind == "pointing"} == {640}
     assert figures["time_shares"]["closed"] == pytest.approx(0.25, abs=0.01)
+    assert figures["scans"].keys() == {"ok"}
     assert figures["sources_measured"] == len(SKY)
     assert 0 < figures["median_pointing_offset_deg"] < 5
 

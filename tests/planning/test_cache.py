@@ -120,6 +120,9 @@ def test_regrouping_is_deliberate(tmp_path):
         planned(tmp_path, PATCH[::4], schedule__regions="healpix")[0].regions
         == plan_of(PATCH[::4]).regions
     )
+    planned(tmp_path / "unpointed", PATCH[::4], calibration__pointing=False)
+    pointed = planned(tmp_path / "unpointed", PATCH[::4])[0]
+    assert pointed.regions == plan_of(PATCH[::4], pointed.kind).regions
     again = planned(tmp_path, PATCH[::4], {"from_scratch": True})[0]
     assert again.regions == plan_of(PATCH[::4], again.kind).regions != plan_of(PATCH[::4]).regions
 

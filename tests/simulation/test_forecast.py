@@ -1,6 +1,6 @@
 import pytest
 
-from dispatcher.protocol.operator import Pause
+from dispatcher.protocol.operator import Observe, Pause
 from dispatcher.simulation.forecast import forecast
 from dispatcher.store.archive import MEMORY
 from dispatcher.units import HOUR
@@ -27,3 +27,11 @@ def test_a_pause_is_foreseen(rig):
     rig.run(60)
     assert forecast(rig.core, 2)() == ()
     assert forecast(rig.core, 4)()[0].start == pytest.approx(rig.time + 2.4 * HOUR, abs=120)
+
+
+def test_a_request_is_foreseen_under_its_label(rig):
+    rig.measure(1)
+    rig.order(Observe(source="flare", ra_deg=10, dec_deg=80))
+    assert [slot.sources for slot in forecast(rig.core, 2)() if slot.request == "flare"] == [
+        ("flare",)
+    ]

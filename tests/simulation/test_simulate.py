@@ -2,6 +2,7 @@ import pytest
 
 from dispatcher.errors import InputError
 from dispatcher.readers.history import read_scan_log
+from dispatcher.settings import Settings
 from tests.support.audit import Auditor
 from tests.support.processes import dispatcher
 from tests.support.real_data import DATA, needs_real_data, referee
@@ -20,7 +21,7 @@ def test_a_run_is_lawful_repeatable_and_summed_up(tmp_path):
         assert done.returncode == 0, done.stderr
     assert (tmp_path / "a").read_text() == (tmp_path / "b").read_text()
     assert "13% weather" in done.stdout
-    scans, auditor = read_scan_log(tmp_path / "a"), Auditor(BUSY)
+    scans, auditor = read_scan_log(tmp_path / "a"), Auditor(BUSY, Settings())
     for scan in scans:
         auditor.scan(scan)
     assert len(scans) > 40

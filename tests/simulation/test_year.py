@@ -42,7 +42,7 @@ def test_a_year_is_lawful_and_nothing_grows(tmp_path):
     wind = read_wind(wind_file) if is_real else gales(random.Random(1), START, 365)
     programme = Programme(settings, build_plan(sources, settings))
     programme.policy = timed = Stopwatch(programme.policy)
-    auditor, alarms, objects = Auditor(sources), set(), []
+    auditor, alarms, objects = Auditor(sources, settings), set(), []
 
     def note(event):
         alarms.update([event.kind] if event.level == "alarm" else [])
