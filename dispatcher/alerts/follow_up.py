@@ -1,7 +1,7 @@
 """One notice, taken to the running dispatcher."""
 
 from dispatcher.alerts.notice import Notice
-from dispatcher.alerts.rules import judge
+from dispatcher.alerts.rules import event_id, judge
 from dispatcher.bus.client import ask
 from dispatcher.errors import DispatcherError
 from dispatcher.protocol.event_kinds import Kind
@@ -9,6 +9,7 @@ from dispatcher.protocol.operator import AskStatus, Observe, Query, Request
 from dispatcher.protocol.order_parsing import envelope, patience_s
 from dispatcher.protocol.views import Reply, Snapshot
 from dispatcher.settings import Settings
+from dispatcher.text.iso import span
 
 
 class NotReadyError(DispatcherError):
@@ -27,14 +28,16 @@ async def follow_up(notice: Notice, settings: Settings, by: str) -> str:
     requests = [Request(id=key, by=by, order=order) for key, order in orders.items()]
     reply, *_ = [await _ask(settings, request) for request in requests]
     after = await _snapshot(settings)
-    was, now = ({v.id for v in s.opportunities if v.label == notice.label} for s in (before, after))
-    if not isinstance(requests[0].order, Observe):
+    event = event_id(notice)
+    was, now = ({v.id for v in s.opportunities if v.id.startswith(event)} for s in (before, after))
+    if not isinstance(order := requests[0].order, Observe):
         return f"{notice.label} {'is cancelled' if was - now else 'changes nothing'}: {reason}"
     if reply.id in now:
         return reply.message
     if reply.accepted:
         return f"{notice.label} changes nothing: it is a repeat, and its request has ended"
-    return f"{notice.label} was refused: {reply.message}"
+    spare = span(order.most_s or 0)
+    return f"{notice.label} was refused: {reply.message} (the daily cap leaves {spare} for a pass)"
 
 
 async def _snapshot(settings: Settings) -> Snapshot:

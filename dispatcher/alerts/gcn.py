@@ -20,6 +20,8 @@ from dispatcher.text.plain import printable
 
 _log = logging.getLogger(__name__)
 
+SESSION_S = 10  # after a crash, the next process waits this long for its turn
+
 _POLL_S, _RETRY_S, _COMPLAINT_S = 0.2, 2.0, 3600.0
 
 
@@ -94,7 +96,8 @@ def _consumer(settings: Settings, complaints: _Complaints) -> Any:
         "group.id": "-".join(filter(None, ("dispatcher", settings.bus.prefix, alerts.client_id))),
         "auto.offset.reset": "earliest",
         "enable.auto.commit": False,
-        "session.timeout.ms": 10_000,  # after a crash, the next process waits this long
+        "session.timeout.ms": SESSION_S * 1000,
+        "heartbeat.interval.ms": SESSION_S * 250,
         "max.poll.interval.ms": 86_400_000,  # a notice may wait long for the dispatcher
         "log_level": 0,  # its faults come to the callback
         "error_cb": complaints.about_kafka,

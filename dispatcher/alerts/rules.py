@@ -30,11 +30,16 @@ class Verdict(NamedTuple):
     reason: str = ""
 
 
+def event_id(notice: Notice) -> str:
+    """How the id of each order for its event begins."""
+    return f"{_PREFIX}{hashlib.sha256(name_key(notice.label).encode()).hexdigest()[:10]}."
+
+
 def judge(notice: Notice, rules: AlertSettings, snapshot: Snapshot) -> Verdict:
     """Ages are by the dispatcher's clock."""
     if notice.is_test:
         return Verdict({}, "it is a test")
-    event = f"{_PREFIX}{hashlib.sha256(name_key(notice.label).encode()).hexdigest()[:10]}."
+    event = event_id(notice)
     standing = {view.id: view for view in snapshot.opportunities if view.id.startswith(_PREFIX)}
     own = next((key for key in standing if key.startswith(event)), None)
     held = int(own.removeprefix(event)) if own and own.removeprefix(event).isdecimal() else -1

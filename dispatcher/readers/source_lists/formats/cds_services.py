@@ -21,10 +21,7 @@ def skip_unplaced(table: Table) -> None:
     """SIMBAD lists an object even if it has no position for it."""
     column = next((c for c in table.columns if c.key.startswith("coord1")), None)
     if column and "No Coord." in column.cells:
-        lines = [
-            n for n, cell in zip(table.lines, column.cells, strict=True) if cell == "No Coord."
-        ]
-        table.findings.note(
-            f"{table.findings.at(lines)}: SIMBAD has no position, so it was skipped"
-        )
-        table.keep_rows([cell != "No Coord." for cell in column.cells])
+        is_placed = [cell != "No Coord." for cell in column.cells]
+        lines = [line for line, placed in zip(table.lines, is_placed, strict=True) if not placed]
+        table.findings.note(f"{table.findings.at(lines)}: SIMBAD has no position; skipped")
+        table.keep_rows(is_placed)
