@@ -89,7 +89,7 @@ def _consumer(settings: Settings, complaints: _Complaints) -> Any:
         from gcn_kafka import Consumer
     except ImportError:
         raise InputError(
-            "listening to GCN needs the optional extra: pip install 'ovro-dispatcher[alerts]'"
+            "listening to GCN needs the optional extra: in the clone, pip install '.[alerts]'"
         ) from None
     alerts = settings.alerts
     config = {

@@ -81,5 +81,5 @@ def test_missing_credentials_are_named_before_any_connection(alerts, cause):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "gcn_kafka", None)
-    with pytest.raises(InputError, match=r"ovro-dispatcher\[alerts\]"):
+    with pytest.raises(InputError, match=r"\.\[alerts\]"):
         asyncio.run(gcn.listen(Settings()))
