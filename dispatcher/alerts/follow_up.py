@@ -34,8 +34,9 @@ async def follow_up(notice: Notice, settings: Settings, by: str) -> str:
         return f"{notice.label} {'is cancelled' if was - now else 'changes nothing'}: {reason}"
     if reply.id in now:
         return reply.message
-    if reply.accepted:
-        return f"{notice.label} changes nothing: it is a repeat, and its request has ended"
+    # A repeat is given the first answer again, which may have been to a retraction's Cancel.
+    if reply.accepted or reply.message.endswith(f"is called {notice.label}"):
+        return f"{notice.label} changes nothing: it is a repeat, or has been retracted"
     spare = span(order.most_s or 0)
     return f"{notice.label} was refused: {reply.message} (the daily cap leaves {spare} for a pass)"
 

@@ -6,6 +6,7 @@ is delivered again is a repeat, and does nothing.
 
 import asyncio
 import logging
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -81,7 +82,8 @@ class _Complaints:
     def about_kafka(self, error: Any) -> None:
         if error.fatal():
             raise DispatcherError(f"the connection to GCN has failed for good: {error.str()}")
-        self.make(error.code(), f"GCN: {error.str()}")
+        # Its words hold timings, which differ from one attempt to the next.
+        self.make(re.sub(r"\d+", "", error.str()), f"GCN: {error.str()}")
 
 
 def _consumer(settings: Settings, complaints: _Complaints) -> Any:

@@ -41,6 +41,6 @@ def alerts(
         logging.getLogger("dispatcher.alerts").setLevel(logging.INFO)
         asyncio.run(until_signalled(listen(settings)))
     elif notice := read_notice_file(file):
-        print(printable(asyncio.run(follow_up(notice, settings, by=f"alerts for {whoami()}"))))
+        print(printable(asyncio.run(follow_up(notice, settings, by=whoami()))))
     else:
         print("The notice changes nothing: it is neither an IceCube track nor a Fermi-LAT flare")

@@ -59,12 +59,14 @@ def name_key(name: str) -> str:
 def suggestions(name: str, names: Iterable[str]) -> list[str]:
     """Up to three sources that ``name`` may have been meant for, the likeliest first.
 
-    A number is never taken for a slip of the hand: 3C 274 is not nearly 3C 273.
+    A number is never taken for a slip of the hand: 3C 274 is not nearly 3C 273. Nor is the
+    same number in another catalogue.
     """
     wanted = name_key(name)
     numbers = _NUMBER.findall(wanted)
     keys = {name_key(known): known for known in names}
-    return _nearest(wanted, {key: keys[key] for key in keys if _has_numbers(key, numbers)})
+    fit = (key for key in keys if _has_numbers(key, numbers) and _is_same_catalogue(key, wanted))
+    return _nearest(wanted, {key: keys[key] for key in fit})
 
 
 def similar_words(word: str, words: Iterable[str]) -> list[str]:
@@ -82,6 +84,14 @@ def _nearest(wanted: str, by_key: dict[str, str]) -> list[str]:
     holding = sorted((key for key in by_key if len(wanted) > 2 and wanted in key), key=len)
     close = difflib.get_close_matches(wanted, by_key, n=3, cutoff=0.6)
     return [by_key[key] for key in dict.fromkeys(holding + close)][:3]
+
+
+def _is_same_catalogue(key: str, wanted: str) -> bool:
+    """Only a running number needs this: a position means one object in any catalogue."""
+    if not (typed := re.fullmatch(r"([a-z]+)\d+", wanted)):
+        return True
+    own = re.split(r"\d", key)[0]
+    return own[:1] == wanted[0] and difflib.SequenceMatcher(None, own, typed[1]).ratio() > 0.6
 
 
 def _has_numbers(key: str, numbers: list[str]) -> bool:

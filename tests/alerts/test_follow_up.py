@@ -103,7 +103,9 @@ def test_alerts_together_keep_within_the_daily_cap(dispatcher):
     dispatcher.order(Observe(source=POLAR[9].name, cadence_days=0.1))  # not an alert's time
     rules = {"daily_cap_hours": 1, "cadence_days": 0.5}
     said = [give(track_json(id=f"1_{n}", **on(POLAR[n])), **rules) for n in range(4)]
-    alerts = [view for view in dispatcher.snapshot.opportunities if view.by == "alerts"]
+    alerts = [
+        view for view in dispatcher.snapshot.opportunities if view.label.startswith("IceCube")
+    ]
     daily_s = sum(2 * view.pass_s for view in alerts)
     assert daily_s <= HOUR < daily_s + 2 * alerts[0].pass_s
     assert "daily cap" in said[-1]

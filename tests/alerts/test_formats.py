@@ -87,7 +87,7 @@ def test_a_malformed_notice_is_refused_in_one_line(data, cause):
     assert str(caught.value).isprintable()
 
 
-values = st.recursive(st.none() | st.floats() | st.integers() | st.text(max_size=5), st.lists)
+values = st.sampled_from([None, True, -1, 1e400, 10**400, "", "1", "x", [], [[2]], {}, {"a": 1}])
 
 
 @given(st.dictionaries(st.sampled_from(sorted(json.loads(track_json()))), values, max_size=2))

@@ -8,7 +8,6 @@ import pytest
 
 from dispatcher.alerts import gcn
 from dispatcher.errors import InputError
-from dispatcher.protocol.event_kinds import Kind
 from dispatcher.settings import Settings
 from tests.support.notices import flare_voevent, track_json
 
@@ -61,7 +60,7 @@ def test_it_resumes_with_no_notice_lost_or_doubled(dispatcher, caplog, monkeypat
         "IceCube 140000_77",
         "LAT OQ999",
     }
-    assert len(dispatcher.logged(Kind.REQUEST_ACCEPTED)) == 2
+    assert len(dispatcher.logged("request.accepted")) == 2
 
 
 @pytest.mark.parametrize(

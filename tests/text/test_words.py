@@ -92,3 +92,10 @@ def test_spellings_of_one_number(text):
 def test_a_doubtful_number_is_refused(text):
     with pytest.raises(ValueError, match="number"):
         parse_number(text)
+
+
+def test_the_same_number_in_another_catalogue_is_no_near_miss():
+    listed = ["RBS421", "UGC315", "MRK501", "PKS0506+056"]
+    assert suggestions("Mrk 421", listed) == suggestions("NGC 315", listed) == []
+    assert suggestions("Mkr 501", listed) == ["MRK501"]
+    assert suggestions("TXS 0506+056", listed) == ["PKS0506+056"]
