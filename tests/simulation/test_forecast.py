@@ -31,7 +31,7 @@ def test_a_pause_is_foreseen(rig):
 
 def test_a_request_is_foreseen_under_its_label(rig):
     rig.measure(1)
-    rig.order(Observe(source="flare", ra_deg=10, dec_deg=80))
+    rig.order(Observe(source="flare", ra_deg=200, dec_deg=5))
     assert [slot.sources for slot in forecast(rig.core, 2)() if slot.request == "flare"] == [
         ("flare",)
     ]
