@@ -12,7 +12,7 @@ from dispatcher.text.plain import counted, printable
 from dispatcher.text.times import zone_named
 from dispatcher.units import DAY
 
-SLOTS_SHOWN = 5
+SLOTS_SHOWN = 9
 NAMES_SHOWN = 6
 
 Row = tuple[str, str]
@@ -24,7 +24,7 @@ def status_lines(snapshot: Snapshot) -> list[str]:
         *_clocks(snapshot),
         *_dish(snapshot),
         *_decision(snapshot.decision),
-        ("Coming", _coming(snapshot)),
+        *_in_lines("Coming", _coming(snapshot) or ["none foreseen"], 3),
         *_timers(snapshot),
         *_weather(snapshot),
         *_timings(snapshot.timings),
@@ -40,16 +40,16 @@ def why_lines(explanation: Explanation) -> list[str]:
 
     name, members = explanation.source, explanation.members
     region = f", in region {explanation.region}" if explanation.region else ""
-    heading = [("Region", name), *_in_lines("Sources", members, 6)]
     return _table(
         [
-            *(heading if members else [("Source", f"{name}{region}")]),
+            ("Region", name) if members else ("Source", f"{name}{region}"),
             *_in_lines("Also called", explanation.aliases, 4),
             ("Cadence", span(explanation.cadence_days * DAY)),
             ("Last measured", moment(explanation.last_measured, "never")),
             ("Due", moment(explanation.due)),
             ("Next expected", moment(explanation.next_expected, "not foreseen")),
             *(("Now", sentence) for sentence in explanation.blockers),
+            *_in_lines("Sources", members, 6),
         ]
     )
 
@@ -146,7 +146,7 @@ def _decision(decision: views.DecisionView | None) -> Iterator[Row]:
         yield "Last decision", decision.runner_up
 
 
-def _coming(snapshot: Snapshot) -> str:
+def _coming(snapshot: Snapshot) -> list[str]:
     """The visits, requests and maintenance that have yet to begin."""
     slots, scan = list(snapshot.upcoming), snapshot.scan
     if scan and slots and _title(slots[0]) == scan.region:
@@ -156,7 +156,7 @@ def _coming(snapshot: Snapshot) -> str:
         time = max(slot.start, snapshot.time)
         return clock_time(time)[11 if time < snapshot.time + DAY / 2 else 5 : 16]
 
-    return ", ".join(f"{_title(s)} at {start(s)}" for s in slots[:SLOTS_SHOWN]) or "none foreseen"
+    return [f"{_title(slot)} at {start(slot)}" for slot in slots[:SLOTS_SHOWN]]
 
 
 def _timers(snapshot: Snapshot) -> Iterator[Row]:
@@ -230,8 +230,11 @@ def _window(window: views.Window, snapshot: Snapshot) -> str:
 def _request(entries: Sequence[views.OpportunityView], now: float) -> str:
     """A request for a circle has an entry for each source that is still to be measured."""
     asked = min(entries, key=lambda entry: entry.due)
+    name = asked.label or asked.source
+    if not asked.radius_deg and name != asked.source:
+        name = f"{asked.source} ({name})"
     terms = [
-        f"{asked.label or asked.source} for {asked.by}",
+        f"{name} for {asked.by}",
         f"{len(entries)} to go within {asked.radius_deg:g}°" if asked.radius_deg else "",
         "at once" if asked.urgent else "",
         f"every {span(asked.every_days * DAY)}" if asked.every_days else "",

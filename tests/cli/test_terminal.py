@@ -65,7 +65,7 @@ def test_why_gives_a_sources_aliases_and_a_regions_sources():
     source = why_lines(Explanation(source="J1104", aliases=("Mrk 421",), **common))
     assert source[:2] == ["Source         J1104, in region R1", "Also called    Mrk 421"]
     region = why_lines(Explanation(source="R1", members=("A", "B"), **common))
-    assert region[:2] == ["Region         R1", "Sources        A, B"]
+    assert (region[0], region[-1]) == ("Region         R1", "Sources        A, B")
 
 
 def test_no_text_can_drive_the_terminal_or_forge_an_event():

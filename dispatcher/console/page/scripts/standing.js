@@ -31,8 +31,9 @@ function maintenance(window) {
 /** A request for a circle has an entry for each source that is still to be measured. */
 function request(entries, now) {
   const [asked] = entries;
+  const isNamedTwice = !asked.radius_deg && asked.label && asked.label !== asked.source;
   const terms = [
-    asked.label ?? asked.source,
+    isNamedTwice ? `${asked.source} (${asked.label})` : (asked.label ?? asked.source),
     asked.radius_deg && `${entries.length} to go within ${degrees(asked.radius_deg, 1)}`,
     asked.urgent && "at once",
     asked.every_days && `every ${span(asked.every_days * DAY)}`,

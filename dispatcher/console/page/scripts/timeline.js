@@ -46,7 +46,7 @@ function block({ x, rem, lane, floor }, style, { start, end, text }) {
     { class: style },
     svg("title", {}, `${text}: ${dayTime(start)} to ${until}`),
     svg("rect", { x: x(start), y: 3, width, height: height - 4, rx: 2 }),
-    width > 0.43 * rem * (text.length + 0.5) && label([x(start) + width / 2, textY], text),
+    width > 0.48 * rem * (text.length + 0.5) && label([x(start) + width / 2, textY], text),
   );
 }
 

@@ -36,6 +36,7 @@ function explanation({ source, region, cadence_days, blockers, aliases, members,
   return [
     html("div", { class: "title" }, html("b", { class: "name" }, source), buttons),
     html("span", { class: "aside" }, facts.filter(Boolean).join(" · ")),
+    html("ul", {}, blockers.map((sentence) => html("li", {}, sentence))),
     html(
       "dl",
       {},
@@ -43,7 +44,6 @@ function explanation({ source, region, cadence_days, blockers, aliases, members,
       moment("Due", times.due),
       moment("Expected", times.next_expected, "not foreseen"),
     ),
-    html("ul", {}, blockers.map((sentence) => html("li", {}, sentence))),
     isRegion && html("p", { class: "names" }, members.map(offer)),
   ];
 }
