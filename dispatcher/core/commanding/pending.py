@@ -78,6 +78,7 @@ class CommandTimer:
         self._rules = rules
         self._patience_s = _OVERRUN * max(longest_s, pending.command.duration_s)
         self._inherited = sent is None
+        self._is_seen = False
         self._aborts = self._aborts_while_held = 0
         self._repeat_at = -math.inf
         self._timeout_at = math.inf
@@ -95,7 +96,10 @@ class CommandTimer:
         if self._timeout_at == math.inf:
             self._expect(now)
         if in_hand and in_hand.id == pending.command.id:
-            self.acknowledged, self._aborts_while_held = True, self._aborts
+            if now.speed > 1 and pending.departure and not (self._is_seen or in_hand.on_source):
+                # A simulator's speed would make the bus's delay look like a slow drive.
+                pending.departure = status.time, *pending.departure[1:]
+            self.acknowledged, self._is_seen, self._aborts_while_held = True, True, self._aborts
             start = None if pending.on_source else in_hand.on_source
             if start and not pending.predates(start) and start.time <= status.time + _ROUNDING_S:
                 pending.on_source, pending.expected_end = start, start.time + typical_s
