@@ -27,6 +27,7 @@ data.conf.allow_internet = False
 
 Body = Literal["sun", "moon"]
 BODIES: tuple[Body, ...] = ("sun", "moon")
+FASTEST_DEG_PER_DAY = {"sun": 1.02, "moon": 22.0}
 
 STEP_S = HOUR / 2  # interpolating the Moon's parallax over this long errs by 0.002°
 _NODES_S = np.arange(0, DAY + 1, STEP_S)

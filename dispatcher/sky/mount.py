@@ -1,13 +1,15 @@
 """Reaching a source and staying on it: slews, cable wrap, and limits over a whole scan."""
 
+import math
 from typing import Literal, NamedTuple
 
 from dispatcher.settings import Settings
-from dispatcher.sky.almanac import BODIES, Body
+from dispatcher.sky.almanac import BODIES, FASTEST_DEG_PER_DAY, Body
 from dispatcher.sky.ephemeris import Ephemeris, Place, Position, Target
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, nearest_turn, separation_deg
 from dispatcher.sky.limits import Limit, broken_limit, wraps_deg
 from dispatcher.sky.slew import Drives, passes_sun, slew_s
+from dispatcher.units import DAY
 
 Obstacle = Literal[Limit, Body, "slew"]
 
@@ -143,12 +145,26 @@ class Mount:
                 break
         return arrival
 
-    def _covering_body(self, place: Place, time: float) -> Body | None:
+    def _covering_body(self, place: Place, time: float, margin_deg: float = 0.0) -> Body | None:
         for body in BODIES:
-            limit_deg = self.keep_out_deg[body]
+            limit_deg = self.keep_out_deg[body] and self.keep_out_deg[body] + margin_deg
             if limit_deg and separation_deg(*place, *self.ephemeris.body(body, time)) < limit_deg:
                 return body
         return None
+
+    def _is_far_from_limits(
+        self, target: Target, place: Place, start: float, az_deg: float, span_s: float
+    ) -> bool:
+        """Whether a source could reach no limit within a span, even at its fastest. Most cannot."""
+        limits, (az_deg, el_deg) = self.limits, self._follow(place, start, az_deg)
+        rise_deg = SIDEREAL_DEG_PER_S * span_s
+        if limits.horizon_deg or el_deg + rise_deg >= min(limits.el_max_deg, 89):
+            return False
+        turn_deg = rise_deg / math.cos(math.radians(el_deg + rise_deg))
+        corners = (az_deg - turn_deg, el_deg - rise_deg), (az_deg + turn_deg, el_deg - rise_deg)
+        if any(broken_limit(limits, target.dec_deg, *corner) for corner in corners):
+            return False
+        return not self._covering_body(place, start, FASTEST_DEG_PER_DAY["moon"] * span_s / DAY)
 
     def _lawful_until(
         self, target: Target, place: Place, start: float, az_deg: float, span_s: float
@@ -160,6 +176,8 @@ class Mount:
             limit = broken_limit(self.limits, target.dec_deg, *position)
             return limit or self._covering_body(place, time)
 
+        if self._is_far_from_limits(target, place, start, az_deg, span_s):
+            return start + span_s, None
         good = time = start
         while (obstacle := obstacle_at(time)) is None:
             if time >= start + span_s:

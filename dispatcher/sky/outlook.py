@@ -1,12 +1,11 @@
 """When a source that is out of reach comes back."""
 
-from dispatcher.sky.almanac import Body
+from dispatcher.sky.almanac import FASTEST_DEG_PER_DAY, Body
 from dispatcher.sky.ephemeris import Target
 from dispatcher.sky.geometry import SIDEREAL_DEG_PER_S, separation_deg
 from dispatcher.sky.mount import Mount
 from dispatcher.units import DAY, HOUR, MINUTE
 
-_FASTEST_DEG_PER_DAY = {"sun": 1.02, "moon": 22.0}
 _LEAST_STEP_S = {"sun": HOUR, "moon": 5 * MINUTE}
 
 
@@ -18,7 +17,7 @@ def clear_of(mount: Mount, body: Body, target: Target, time: float) -> float:
         depth_deg = mount.keep_out_deg[body] - apart_deg
         if depth_deg <= 0:
             break
-        time += max(depth_deg / _FASTEST_DEG_PER_DAY[body] * DAY, _LEAST_STEP_S[body])
+        time += max(depth_deg / FASTEST_DEG_PER_DAY[body] * DAY, _LEAST_STEP_S[body])
     return time
 
 

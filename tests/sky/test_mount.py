@@ -128,3 +128,13 @@ def test_any_start_up_to_the_latest_is_lawful_throughout(ra_deg, dec_deg, origin
             az, el = az_el(body_of(source), when)
             assert (25 if dec_deg < -20 else 30) - 0.02 < el < 70.02
             assert -89.02 < az - 360 * round((az - found.position.az_deg) / 360) < 335.02
+
+
+@given(st.floats(0, 360), st.floats(-30, 89), st.floats(0, 2), st.floats(1, 2000))
+def test_a_scan_that_is_allowed_meets_no_obstacle_at_any_moment(ra_deg, dec_deg, days, scan_s):
+    source, time = Source("any", ra_deg, dec_deg), MARCH + days * DAY
+    for hour in range(0, 24, 3):
+        start = time + hour * HOUR
+        if isinstance(found := on_source(source, start, scan_s), Approach):
+            moments = (found.start + scan_s * part / 4 for part in range(5))
+            assert not any(MOUNT.obstacle(source, t, found.position.az_deg) for t in moments)
