@@ -1,6 +1,6 @@
 """From a source list to a plan."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -12,7 +12,7 @@ from dispatcher.planning.fitted import fitted_groups
 from dispatcher.planning.grouping import cell_groups, fold_unfit, split
 from dispatcher.planning.plan import Plan, Region
 from dispatcher.planning.pointing import Group
-from dispatcher.planning.sharing import sharings
+from dispatcher.planning.sharing import Sharing, sharings
 from dispatcher.planning.sizing import Sizing
 from dispatcher.planning.timetable import (
     ENTRY,
@@ -95,7 +95,10 @@ class Planner:
         cells = cell_groups(self.rules, wanted, sizing.most)
         return fold_unfit(cells, self.rules, self.usable, sizing.most)
 
-    def plan(self, groups: list[Group], progress: Progress | None) -> Plan:
+    def plan(
+        self, groups: list[Group], progress: Progress | None, shared_names: Container[str] = ()
+    ) -> Plan:
+        """``shared_names`` are the shared pointings of an earlier plan."""
         groups = [Group(np.array([each])) for each in self.sizing.calibrators] + groups
         done, total = 0, sum(len(group.members) for group in groups)
         toured: list[Toured] = []
@@ -106,7 +109,7 @@ class Planner:
                 progress(done, total)
         toured = _named_apart(toured)
         can_share = self.kind == "compact" and self.rules.apply
-        toured, shared = self._with_shared(toured) if can_share else (toured, [])
+        toured, shared = self._with_shared(toured, shared_names) if can_share else (toured, [])
         return Plan(
             tuple(self.sources),
             tuple(region for region, _ in toured),
@@ -144,16 +147,24 @@ class Planner:
                 return region, table
         return None
 
-    def _with_shared(self, toured: list[Toured]) -> tuple[list[Toured], list[Toured]]:
+    def _with_shared(
+        self, toured: list[Toured], in_use: Container[str]
+    ) -> tuple[list[Toured], list[Toured]]:
         """The regions, with those that can share a pointing next to each other; and the shared."""
         order: list[int] = []
         shared = []
-        for parts, group in sharings(self.sizing, [region for region, _ in toured]):
+
+        def name(sharing: Sharing) -> str:
+            names = sorted(toured[part][0].name for part in sharing[0])
+            return "/".join([*names, self.sources[sharing[1].pointing or 0].name][:2])
+
+        regions = [region for region, _ in toured]
+        for sharing in sharings(self.sizing, regions, lambda each: name(each) in in_use):
+            parts, group = sharing
             choices = self.rules.choices(group, self.usable)
             if found := self._toured(group, choices, _SHORTEST_WINDOW_MINUTES):
-                names = [*(toured[part][0].name for part in parts), self.sources[choices[0]].name]
                 places = tuple(range(len(order), len(order) + len(parts)))
-                shared.append((replace(found[0], name="/".join(names[:2]), parts=places), found[1]))
+                shared.append((replace(found[0], name=name(sharing), parts=places), found[1]))
                 order += parts
         return [toured[index] for index in dict.fromkeys([*order, *range(len(toured))])], shared
 

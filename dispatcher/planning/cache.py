@@ -109,7 +109,8 @@ def _layouts(path: Path) -> Iterator[Layout]:
     with suppress(*_DAMAGE, *_ZIP_DAMAGE):
         header = _header(path)
         sources = [Source(*row) for row in header["sources"]]
-        yield Layout(sources, _regions(header["regions"]), header["kind"], header["pointed"])
+        regions, shared = _regions(header["regions"]), _regions(header["shared"])
+        yield Layout(sources, regions, header["kind"], shared, header["pointed"])
 
 
 def _old_plans(directory: Path) -> Iterator[tuple[Region, ...]]:

@@ -29,7 +29,7 @@ def compact_groups(sizing: Sizing, wanted: Flags, others: list[Group]) -> list[G
     Only the wanted sources are grouped. The others' groups count towards the load.
     """
     candidates = _candidates(sizing)
-    if not len(candidates):
+    if not len(candidates) or sizing.scanning_load() > FULL_LOAD:
         return fitted_groups(sizing, wanted)
     sites = _Sites(sizing, sizing.targets[wanted[sizing.targets]], candidates)
 

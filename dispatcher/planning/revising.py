@@ -29,6 +29,7 @@ class Layout(NamedTuple):
     sources: Sequence[Source]
     regions: Sequence[Region]
     kind: str
+    shared: Sequence[Region] = ()
     is_pointed: bool = True
     """The regions of a dish that makes no pointings are no use to one that does."""
 
@@ -69,7 +70,8 @@ def revised_plan(
         is_left[group.members] = False
     for source in sizing.targets[is_left[sizing.targets]].tolist():
         is_left[source] = not _join(source, groups, sizing, _MOST_DISPLACED)
-    plan = planner.plan(groups + planner.new_groups(is_left, groups), progress)
+    groups += planner.new_groups(is_left, groups)
+    plan = planner.plan(groups, progress, {shared.name for shared in earlier.shared})
     repointed = [
         int(places[member])
         for region in earlier.regions

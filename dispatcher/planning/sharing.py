@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -25,10 +25,12 @@ Sharing = tuple[tuple[int, ...], Group]
 """The regions that a pointing would serve, and their sources with that pointing."""
 
 
-def sharings(sizing: Sizing, regions: Sequence[Region]) -> list[Sharing]:
+def sharings(
+    sizing: Sizing, regions: Sequence[Region], is_in_use: Callable[[Sharing], bool]
+) -> list[Sharing]:
     """Pairs of neighbours on one pointing, and lone regions on a calibrator's spare pointings.
 
-    No region is in two. There are as many as can be found.
+    No region is in two. Those in use stay, and as many more are found as can be.
     """
     rules = sizing.rules
     spare = Counter(sizing.calibrator_pointings())
@@ -40,7 +42,7 @@ def sharings(sizing: Sizing, regions: Sequence[Region]) -> list[Sharing]:
         for turn in range(1 if len(parts) == 2 else spare[group.pointing or 0])
     ]
     offsets_deg = [rules.apart_deg(np.array([g.pointing]), g.members).mean() for _, g in options]
-    gains = np.array([1 - offsets_deg[index] / 100 for index, _ in claims])
+    gains = np.array([1 + 2 * is_in_use(options[i]) - offsets_deg[i] / 100 for i, _ in claims])
     return [options[claims[each][0]] for each in _matching([pair for _, pair in claims], gains)]
 
 

@@ -19,6 +19,7 @@ _LIFE_SHARE = 0.95  # of the pointing's life, leaving room for diode scans
 _WINDOW_SHARE = 0.42  # of the time that a source is up, leaving a choice of when to start
 _MOST_REGIONS_A_CALIBRATOR = 3
 _BETWEEN_REGIONS_DEG = 35.0  # the usual slew, as simulated runs of several lists have it
+_OFTENEST = 10  # visits: a source that is wanted all the time must not coarsen every region
 _SPANS_DEG = np.arange(15.0, 361.0, 15.0)
 
 
@@ -100,6 +101,11 @@ class Sizing:
             float(np.cos(np.radians(min(1.35 * rules.radius_deg, 1.1 * rules.diameter_deg)))),
         )
 
+    def scanning_load(self) -> float:
+        """The share of the dish's time that no grouping can save."""
+        cadence_s = np.maximum(self.cadence_s[self.targets], _OFTENEST * self._visit_s)
+        return float((self._scan_s / cadence_s).sum())
+
     def load(self, groups: list[Group]) -> float:
         """The share of the dish's time that a grouping asks for, in the busiest part of the day.
 
@@ -122,7 +128,7 @@ class Sizing:
     def _shares(self, members: Ints, is_free: bool) -> Floats:
         """A region is visited at its shortest cadence. A slower source comes along on the last
         visit before it is due, and the fewer that a visit measures, the further apart they lie."""
-        shortest_s = max(self.cadence_s[members].min(), 10 * self._visit_s)
+        shortest_s = max(self.cadence_s[members].min(), _OFTENEST * self._visit_s)
         every_s = shortest_s * np.maximum(self.cadence_s[members] // shortest_s, 1)
         company = np.minimum(every_s[:, None] / every_s, 1).mean(axis=1)
         slews_s = (self.stars["cost_s"][members] - self._scan_s) / np.sqrt(company)

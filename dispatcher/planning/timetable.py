@@ -16,7 +16,7 @@ TOURS = 96
 """A region has a tour for each quarter of an hour of hour angle."""
 
 LEAST_EFFORT = 0.2
-"""At this share of the usual annealing, an order also serves a few more ranges while it can."""
+"""At this share of the usual annealing, one order serves several ranges of hour angle."""
 
 MARGIN_DEG = 0.1
 """Timetables are made in ICRS and serve at any date, so they keep this clear of the limits."""
@@ -36,7 +36,7 @@ ENTRY = np.dtype(
 )
 
 _RANGE, _STRIDE = MINUTES // TOURS, 7  # minutes
-_SOLVED_AT_LEAST_EVERY = 6  # ranges
+_SHARING_RANGES = 4
 _J2000 = 946728000.0
 _PRECESSION_DEG_PER_S = 46.124 / 3600 / (365.25 * DAY)
 
@@ -105,8 +105,7 @@ def _orders(dish: Dish, field: Floats, outset: Outset, effort_share: float, seed
     for tour in np.roll(np.arange(TOURS), -lower_transit).tolist():
         outset = outset._replace(lst_deg=(tour + 0.5) * 360 / TOURS, az_deg=180.0)
         outset = outset._replace(az_deg=locate(dish, field, 0, outset, 0.0)[0])
-        may_skip = warm and effort_share <= LEAST_EFFORT and tour % _SOLVED_AT_LEAST_EVERY
-        will_do = may_skip and walk(unwrapped, field, order, outset).lawful.all()
+        will_do = warm and effort_share <= LEAST_EFFORT and tour % _SHARING_RANGES
         if not will_do and _may_be_lawful(unwrapped, field, outset):
             effort = FROM_NEIGHBOUR if warm else AFRESH
             effort = effort._replace(moves_each=round(effort_share * effort.moves_each))

@@ -19,7 +19,9 @@ def assignment(plan):
 def revised(plan, sources, **values):
     """The new plan, and the sources of both whose region or pointing source differs."""
     settings = settings_with(**values)
-    new = revised_plan(Layout(plan.sources, plan.regions, plan.kind), sources, settings)
+    new = revised_plan(
+        Layout(plan.sources, plan.regions, plan.kind, plan.shared), sources, settings
+    )
     before, after = assignment(plan), assignment(new)
     return new, {name for name in before.keys() & after.keys() if before[name] != after[name]}
 
@@ -31,6 +33,7 @@ def test_new_sources_join_or_found_regions_and_leave_the_rest_alone(regions):
     assert_lawful(plan, settings_with())
     assert not plan.unplanned
     assert len(changed) <= 3
+    assert {s.name for s in plan_of(PATCH, regions).shared} <= {s.name for s in plan.shared}
     has_joined = assignment(plan)["among"] in assignment(plan_of(PATCH, regions)).values()
     assert has_joined or regions == "fitted"  # whose regions here are all full
 
