@@ -146,9 +146,13 @@ def _invent_ten_years(state: Path, catalog: Path) -> None:
     events = ((last - 110.0 * number,) for number in reversed(range(EVENTS)))
     with closing(sqlite3.connect(state / FILE_NAME)) as database, database:
         database.executemany(
-            "INSERT INTO scans VALUES (?1, ?2 - 65, ?2, 'flux', ?3, 180, 'ok')", scans
+            "INSERT INTO scans (command, start, end, kind, source, az_deg, outcome)"
+            " VALUES (?1, ?2 - 65, ?2, 'flux', ?3, 180, 'ok')",
+            scans,
         )
-        database.execute("INSERT INTO measured SELECT source, max(end) FROM scans GROUP BY source")
+        database.execute(
+            "INSERT INTO measured (source, time) SELECT source, max(end) FROM scans GROUP BY source"
+        )
         database.executemany(
             "INSERT INTO events VALUES (NULL, ?, 'info', 'scan.done', NULL, 'Scan done', '{}')",
             events,
