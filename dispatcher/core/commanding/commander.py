@@ -138,20 +138,17 @@ class Commander:
         """Find a result's command. With none, it is a repeat, or another dispatcher's."""
         timer, mount = self._timer, self.programme.mount
         if timer and (pending := timer.pending).command.id == result.id:
-            if result == pending.disbelieved:
-                return None
             if pending.is_disowned(result):
                 return self._write_off(timer, result.end, _NO_RECORD, now)
             if why := objection(pending, result, mount, latest):
-                pending.disbelieved, self._good_in_a_row = result, 0
+                self._good_in_a_row = 0
                 problem = f"The result of the {pending} cannot be true: {why}"
                 self._log.alarm(Kind.RESULT_IMPLAUSIBLE, problem)
                 return self._write_off(timer, now.utc, f"its result cannot be true, as {why}", now)
             self._learn(timer, result)
             return self._finish(timer, result, now)
         for lost in self.written_off if result.on_source else ():
-            is_new = lost.command.id == result.id and result != lost.disbelieved
-            if is_new and not objection(lost, result, mount, latest):
+            if lost.command.id == result.id and not objection(lost, result, mount, latest):
                 self.written_off.remove(lost)
                 return _finished(lost, result)._replace(was_written_off=True)
         return None
@@ -167,6 +164,9 @@ class Commander:
         results = status.results if self._timer or self.written_off else ()
         latest = status.time + self.programme.settings.supervision.clock_tolerance_s
         ended = [finished for result in results if (finished := self.match(result, now, latest))]
+        for early in (result for result in results if result.end > latest):
+            for lost in (each for each in self.written_off if each.command.id == early.id):
+                lost.told_early = early
         if timer := self._timer:
             typical_s = self.timings.measured.scan_s(timer.pending.command.kind)
             if timer.follow(status, now, typical_s):

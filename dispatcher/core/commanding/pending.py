@@ -32,7 +32,8 @@ class PendingCommand:
     end_by: float | None = None
     """When the pointing that it relies on runs out."""
     abort_for: str | None = None
-    disbelieved: Result | None = None
+    told_early: Result | None = None
+    """A result that a status bore before its end, and that time therefore cannot make true."""
 
     def __str__(self) -> str:
         return f"{self.command.kind} scan of {self.source.name}"

@@ -20,7 +20,7 @@ def objection(pending: PendingCommand, result: Result, mount: Mount, latest: flo
         return None
     if pending.predates(on_source):
         return "it began before its command was sent"
-    if result.end > latest:
+    if result.end > latest or result == pending.told_early:
         return "it ends in the future"
     took_s, wanted_s = result.end - on_source.time, pending.command.duration_s
     if result.outcome == "ok" and took_s < _SHORTEST_SHARE * wanted_s:

@@ -44,7 +44,7 @@ def test_a_result_that_ended_in_the_future_is_not_believed_when_its_time_has_com
     start = rig.core.commander.pending.on_source
     early = Result(id=command.id, outcome="ok", end=start.time + 70, on_source=start)
     rig.delays_s = lambda message: []
-    rig.tell(early)
+    rig.tell(rig.dish.status(rig.time).model_copy(update={"results": (early,), "command": None}))
     rig.run(100)
     rig.tell(early)
     assert not rig.core.observer.decisions.measured_by_name
