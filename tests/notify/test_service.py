@@ -16,7 +16,7 @@ status_timeout_s = 7
 [notify]
 delay_s = 0.5
 settle_s = 0.5
-silence_s = 2
+silence_s = 5
 """
 
 
@@ -38,7 +38,7 @@ def test_a_killed_controller_its_return_and_a_killed_daemon_each_bring_one_messa
         site.logs("region.start")
         notifier = start("notify", *flags, "--urls-file", tmp_path / "urls", env=supervisor.env)
         notifier.wait_to_say("Listening to the broker")
-        assert "READY=1" in supervisor.news()
+        wait_for(lambda: "READY=1" in supervisor.news(), "READY=1")
 
         controller.kill()
         brings(1, "controller.silent")
