@@ -29,11 +29,14 @@ class Cadence(NamedTuple):
     p95_gap: float
     longest_gap: float
     calibrator_gap: float
+    on_time: dict[float, float]
+    """For each cadence in days, the share of gaps no longer than it and an hour."""
 
 
 class Pointings(NamedTuple):
     faint_share: float
     median_offset_deg: float
+    p95_offset_deg: float
 
 
 def cadence(
@@ -67,7 +70,13 @@ def cadence(
         np.concatenate([gaps_s, *outer_s]).max(),
         max(calibrators_s, default=np.nan),
     )
-    return Cadence(*(float(figure_s / HOUR) for figure_s in figures_s))
+    cadences_s = np.repeat([t.cadence_s(settings) for t in targets], list(map(len, inner_s)))
+    on_time = {
+        cadence_s / DAY: float((gaps_s[cadences_s == cadence_s] <= cadence_s + HOUR).mean())
+        for cadence_s in np.unique(cadences_s).tolist()
+    }
+    first, mean, p95, longest, calibrator = (float(figure_s / HOUR) for figure_s in figures_s)
+    return Cadence(first, mean, p95, longest, calibrator, on_time)
 
 
 def _is_near(mount: Mount, body: Body, targets: Sequence[Source], times: Floats) -> Flags:
@@ -99,7 +108,7 @@ def pointings(scans: Sequence[Scan], sources: Sequence[Source], settings: Settin
             faint.append(not source.is_bright(settings))
         elif scan.kind == "flux":
             offsets_deg.append(separation_deg(*at, source.ra_deg, source.dec_deg))
-    return Pointings(float(np.mean(faint)), float(np.median(offsets_deg)))
+    return Pointings(float(np.mean(faint)), *np.percentile(offsets_deg, [50, 95]).tolist())
 
 
 def hours(

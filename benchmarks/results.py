@@ -1,27 +1,24 @@
-"""The tables of docs/results.md, as Markdown: ``python -m benchmarks.results --help``."""
+"""The tables and plot of docs/results.md: ``python -m benchmarks.results --help``."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from benchmarks import inputs, trade_plot
 from benchmarks.lower_bound import lower_bound_h
 from benchmarks.runs import MARCH, Run
-from dispatcher.readers.source_lists.synthetic import write_synthetic
+from dispatcher.readers.source_lists.synthetic import synthetic_sources
 
-STARTS = (MARCH, "2027-06-14T09:00Z", "2027-09-20T17:00Z")
-POLICIES = ("lookahead", "south-first", "fixed-cycle")
-REGION_LIMITS_DEG = ((25, 20), (25, 12), (20, 10), (15, 8))
+JUNE, SEPTEMBER = "2027-06-14T09:00Z", "2027-09-20T17:00Z"
+CADENCES_DAYS = (3.5, 4, 5)
+NO_AVOIDANCE = "avoidance = { sun_deg = 0, moon_deg = 0 }"
 HOURS = (
-    "flux scans",
-    "pointing scans",
-    "diode scans",
-    "slews in regions",
-    "slews between regions",
-    "idle",
+    *("flux scans", "pointing scans", "diode scans"),
+    *("slews in regions", "slews between regions", "idle"),
 )
 
 Row = Iterable[str | float]
@@ -31,89 +28,108 @@ def main(
     catalog: Annotated[Path, typer.Option(exists=True, help="The observatory's list.")],
     paper_catalog: Annotated[Path, typer.Option(exists=True, help="A list like the paper's.")],
     wind: Annotated[Path, typer.Option(exists=True, help="Wind readings for 2027.")],
-    directory: Annotated[Path, typer.Option(help="Where plans and scan logs are kept.")],
+    directory: Annotated[Path, typer.Option(help="Where plans, scan logs and the plot are kept.")],
 ) -> None:
-    """Simulate whatever the directory lacks, and print the tables."""
+    """Simulate whatever the directory lacks, print the tables, and draw the plot."""
     run = Run(directory, catalog, days=30)
-    paper = replace(run, catalog=paper_catalog, profile="paper2014")
-    _print("Lists and dates", _lists_and_dates(run, paper, wind))
-    _print("Policies and regions", _policies(run, wind))
+    paper = replace(run, catalog=paper_catalog, start=SEPTEMBER)
+    _print("Clear weather and wind", _rows(_weather(run, paper, wind)))
+    _print("Other lists", _rows(_lists(run)))
+    _print("Maintenance, the Sun and a slow dish", _rows(_handicaps(run)))
+    _print("Policies and regions", _rows(_choices(run)))
     _print("Where the hours go", _hours(run, paper))
-    _print("The price of wide regions", _region_sizes(run))
-    _print("5,500 sources", _large_list(run))
+    _plot(run, directory / "offset-and-cadence.png")
 
 
-def _first_pass(run: Run) -> Run:
-    """Long enough for a first pass, with no Sun or Moon."""
-    is_quick = (run.policy, run.regions, run.radius_deg) == ("lookahead", "fitted", 20)
-    return replace(run, avoids=False, days=3.5 if is_quick else 5.5)
+def _weather(run: Run, paper: Run, wind: Path) -> dict[str, Run]:
+    return {
+        f"{each.catalog.stem}, {name} from {each.start[:10]}": replace(each, days=days, flags=flags)
+        for each in (run, paper)
+        for name, days, flags in (("clear", 30, ()), ("wind", 60, ("--wind", wind)))
+    }
 
 
-def _three_trials(run: Run, wind: Path) -> list[str | float]:
-    first = _first_pass(run)
-    clear, windy = run.cadence(), replace(run, days=60, wind=wind).cadence()
-    return [
-        first.cadence().first_pass,
-        f"{first.pointings().faint_share:.0%}",
-        *(clear.mean_gap, clear.p95_gap, clear.calibrator_gap),
-        *(windy.mean_gap, windy.p95_gap, windy.longest_gap),
-    ]
+def _lists(run: Run) -> dict[str, Run]:
+    half = inputs.written(run.directory / "half.csv", inputs.halved(run.sources))
+    mixed = inputs.written(run.directory / "mixed.csv", inputs.mixed(run.sources))
+    large = inputs.written(run.directory / "large.csv", synthetic_sources(0, 5500))
+    return {
+        "Every second source": replace(run, catalog=half),
+        "Mixed cadences": replace(run, catalog=mixed, days=33),
+        "5,500 sources": replace(
+            run, catalog=large, days=33, planning="schedule.cadence_days = 11"
+        ),
+    }
 
 
-_TRIALS = (
-    "First pass",
-    "Faint pointings",
-    *("Clear: mean", "p95", "calibrators"),
-    *("Wind: mean", "p95", "longest"),
-)
+def _handicaps(run: Run) -> dict[str, Run]:
+    fitted = replace(run, regions="fitted", days=20)
+    closed = inputs.written(run.directory / "closed.csv", inputs.weekly_closures(MARCH, 5))
+    dish = inputs.written(run.directory / "slow.toml", inputs.SLOW_TIMING + inputs.SCATTER)
+    slow = replace(fitted, flags=("--dish", dish))
+    return {
+        "Closed for 8 h each week": replace(fitted, days=30, flags=("--closed", closed)),
+        "Slews 10° from the Sun, in June": replace(
+            fitted, start=JUNE, observing="avoidance.slew_sun_deg = 10"
+        ),
+        "A slow dish, which is learnt": slow,
+        "The same, with its timings in the settings": replace(slow, planning=inputs.SLOW_TIMING),
+    }
 
 
-def _lists_and_dates(run: Run, paper: Run, wind: Path) -> Iterator[Row]:
-    yield "List", "Start", *_TRIALS
-    for each in (run, paper):
-        for start in STARTS:
-            yield each.catalog.stem, start[:10], *_three_trials(replace(each, start=start), wind)
+def _choices(run: Run) -> dict[str, Run]:
+    choices = [("lookahead", regions) for regions in ("compact", "fitted", "healpix")]
+    choices += [("south-first", "compact"), ("south-first", "fitted"), ("fixed-cycle", "healpix")]
+    return {
+        f"`{policy}`, `{regions}`": replace(run, policy=policy, regions=regions)
+        for policy, regions in choices
+    }
 
 
-def _policies(run: Run, wind: Path) -> Iterator[Row]:
-    yield "Policy", "Regions", *_TRIALS
-    for policy in POLICIES:
-        for regions in ("fitted", "healpix"):
-            each = replace(run, policy=policy, regions=regions)
-            yield f"`{policy}`", f"`{regions}`", *_three_trials(each, wind)
+def _rows(runs: Mapping[str, Run]) -> Iterator[Row]:
+    gaps = "Mean gap", "p95 gap", "Longest gap", "Calibrators"
+    yield "Run", "On time", *gaps, "Median offset", "p95 offset", "Faint pointings"
+    for label, run in runs.items():
+        cadence, pointings = run.cadence(), run.pointings()
+        yield (
+            label,
+            ", ".join(f"{share:.0%}" for share in cadence.on_time.values()),
+            *(cadence.mean_gap, cadence.p95_gap, cadence.longest_gap, cadence.calibrator_gap),
+            *(f"{pointings.median_offset_deg:.1f}°", f"{pointings.p95_offset_deg:.1f}°"),
+            f"{pointings.faint_share:.0%}",
+        )
 
 
 def _hours(run: Run, paper: Run) -> Iterator[Row]:
     yield "First pass", *(what.capitalize() for what in HOURS), "Total"
-    plain = replace(run, policy="south-first", regions="healpix")
+    first = replace(run, days=3.5, observing=NO_AVOIDANCE)
+    as_paper = replace(
+        first, catalog=paper.catalog, regions="fitted", planning='timing.profile = "paper2014"'
+    )
     spent_h = {
-        f"{each.catalog.stem}, `{each.policy}`, `{each.regions}`": _first_pass(
-            each
-        ).first_pass_hours()
-        for each in (plain, run, paper)
+        f"{each.catalog.stem}, `{each.regions}`": each.first_pass_hours()
+        for each in (first, replace(first, regions="fitted"), as_paper)
     } | {
         f"{each.catalog.stem}, lower bound": lower_bound_h(each.sources, each.settings)
-        for each in (run, paper)
+        for each in (first, as_paper)
     }
     for label, hours in spent_h.items():
         yield label, *(hours.get(what, math.nan) for what in HOURS), sum(hours.values())
 
 
-def _region_sizes(run: Run) -> Iterator[Row]:
-    yield "Diameter", "Radius", "Regions", "Median offset", "Faint pointings", "First pass"
-    for diameter_deg, radius_deg in REGION_LIMITS_DEG:
-        each = _first_pass(replace(run, diameter_deg=diameter_deg, radius_deg=radius_deg))
-        faint_share, offset_deg = each.pointings()
-        limits = f"{diameter_deg}°", f"{radius_deg}°", str(each.region_count)
-        yield *limits, f"{offset_deg:.1f}°", f"{faint_share:.0%}", each.cadence().first_pass
+def _plot(run: Run, path: Path) -> None:
+    def point(each: Run) -> trade_plot.Point:
+        return each.cadence().mean_gap, each.pointings().median_offset_deg
 
-
-def _large_list(run: Run) -> Iterator[Row]:
-    catalog = run.directory / "synthetic_5500.csv"
-    write_synthetic(catalog, seed=0, count=5500)
-    yield "Regions", "First pass", "Mean gap", "p95", "Longest", "Calibrators"
-    each = replace(run, catalog=catalog, cadence_days=11, days=45)
-    yield str(each.region_count), *each.cadence()
+    compact = {"3 d": point(run)} | {
+        f"{days:g} d": point(
+            replace(run, days=4 * days, planning=f"schedule.cadence_days = {days}")
+        )
+        for days in CADENCES_DAYS
+    }
+    others = {regions: point(replace(run, regions=regions)) for regions in ("fitted", "healpix")}
+    trade_plot.draw(compact, others, path)
+    print(f"\nThe plot is in {path}")
 
 
 def _print(title: str, rows: Iterator[Row]) -> None:

@@ -1,5 +1,6 @@
 """Simulated runs for the results page. Each is kept, so that only missing ones are made again."""
 
+import hashlib
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -7,7 +8,6 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks import figures
-from dispatcher.planning.cache import cached_plan
 from dispatcher.protocol.scan import Scan
 from dispatcher.readers.history import read_scan_log
 from dispatcher.readers.settings_file import load_settings
@@ -15,7 +15,7 @@ from dispatcher.readers.source_lists.load import load_sources
 from dispatcher.settings import Settings
 from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
-from dispatcher.units import DAY
+from dispatcher.units import DAY, HOUR
 
 MARCH = "2027-03-01T00:00Z"
 
@@ -26,28 +26,21 @@ class Run:
     catalog: Path
     days: float
     start: str = MARCH
+    regions: str = "compact"
     policy: str = "lookahead"
-    regions: str = "fitted"
-    profile: str = "ovro40m"
-    avoids: bool = True
-    wind: Path | None = None
-    diameter_deg: float = 25.0
-    radius_deg: float = 20.0
-    cadence_days: float = 3.0
+    planning: str = ""
+    """Lines of a settings file, which the plan depends on."""
+    observing: str = ""
+    """Lines that it does not depend on."""
+    flags: tuple[str | Path, ...] = ()
 
     @property
     def settings(self) -> Settings:
-        return load_settings(self._config(), {"catalog.path": self.catalog})
+        return load_settings(self._folder / "settings.toml", {"catalog.path": self.catalog})
 
     @property
     def sources(self) -> tuple[Source, ...]:
         return load_sources(self.settings).sources
-
-    @property
-    def region_count(self) -> int:
-        """Not counting the calibrators."""
-        plan = cached_plan(self.sources, self.settings, self._plans)
-        return sum(not plan.sources[region.members[0]].is_calibrator for region in plan.regions)
 
     def cadence(self) -> figures.Cadence:
         start = parse_time(self.start)
@@ -59,45 +52,41 @@ class Run:
 
     def first_pass_hours(self) -> dict[str, float]:
         start = parse_time(self.start)
-        end = start + self.cadence().first_pass * 3600 + 1
+        end = start + self.cadence().first_pass * HOUR + 1
         scans = [scan for scan in _scans(self) if scan.end <= end]
         return figures.hours(scans, self.sources, self.settings, start)
 
     def log(self) -> Path:
         """The scan log of `dispatcher simulate`, which is run unless it has been before."""
-        weather = "wind" if self.wind else "clear" if self.avoids else "bare"
-        log = self._plans / f"{self.policy}_{weather}_{self.start[:13]}_{self.days:g}.csv"
+        log, config = self._folder / "scans.csv", self._folder / "settings.toml"
         if not log.exists():
-            print(f"Simulating {log}", file=sys.stderr)
             draft = log.with_suffix(".draft")
-            flags = ["--config", self._config(), "--catalog", self.catalog, "--log", draft]
-            flags += ["--start", self.start, "--days", self.days, "--state-dir", self._plans]
-            flags += ["--wind", self.wind] if self.wind else []
-            command = [sys.executable, "-m", "dispatcher", "simulate", *map(str, flags)]
-            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+            flags = ["--config", config, "--catalog", self.catalog, "--start", self.start]
+            flags += ["--days", self.days, "--state-dir", self._folder.parent, *self.flags]
+            command = ["dispatcher", "simulate", *map(str, flags), "--log"]
+            print(*command, log, file=sys.stderr)
+            subprocess.run(
+                [sys.executable, "-m", *command, draft], check=True, stdout=subprocess.DEVNULL
+            )
             draft.replace(log)
         return log
 
     @property
-    def _plans(self) -> Path:
-        limits = f"{self.diameter_deg:g}_{self.radius_deg:g}_{self.cadence_days:g}"
-        directory = self.directory / f"{self.catalog.stem}_{self.profile}_{self.regions}_{limits}"
-        directory.mkdir(parents=True, exist_ok=True)
-        return directory
+    def _folder(self) -> Path:
+        """Runs that can share a plan are in one state directory, with a folder each."""
+        plan = f"{self.catalog.stem}_{self.regions}_{_digest(self.planning)}"
+        run = f"{self.policy}_{self.start[:10]}_{self.days:g}_{_digest(self.observing, self.flags)}"
+        folder = self.directory / plan / run
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "settings.toml").write_text(
+            f'schedule.policy = "{self.policy}"\nschedule.regions = "{self.regions}"\n'
+            f"{self.planning}\n{self.observing}\n"
+        )
+        return folder
 
-    def _config(self) -> Path:
-        config = self._plans / f"{self.policy}_{'avoiding' if self.avoids else 'bare'}.toml"
-        if not config.exists():
-            config.write_text(
-                f'timing.profile = "{self.profile}"\n'
-                f'schedule.policy = "{self.policy}"\n'
-                f'schedule.regions = "{self.regions}"\n'
-                f"schedule.cadence_days = {self.cadence_days}\n"
-                f"calibration.pointing_diameter_deg = {self.diameter_deg}\n"
-                f"calibration.pointing_radius_deg = {self.radius_deg}\n"
-                + ("" if self.avoids else "avoidance = { sun_deg = 0, moon_deg = 0 }\n")
-            )
-        return config
+
+def _digest(*values: object) -> str:
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:6]
 
 
 @cache

@@ -67,9 +67,11 @@ def compiled(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Let compiled functions call this one, which may neither make nor return an array.
 
-    That spares it numba's reference counting, which would take longer than its arithmetic.
+    That spares it numba's reference counting, which would take longer than its arithmetic, and
+    so would passing its arguments if it were not inlined.
     """
-    return cast(Function, register_jitable(error_model="numpy", _nrt=False)(function))
+    register = register_jitable(error_model="numpy", _nrt=False, forceinline=True)
+    return cast(Function, register(function))
 
 
 def allocating(function: Function) -> Function:

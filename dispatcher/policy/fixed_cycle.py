@@ -13,8 +13,9 @@ import numpy as np
 from dispatcher.planning.compiled import Ints
 from dispatcher.planning.plan import Plan
 from dispatcher.policy.interface import Decision, Situation
+from dispatcher.policy.shared.account import Ranking
 from dispatcher.policy.shared.estimate import first_estimate, follow
-from dispatcher.policy.shared.ranking import Decider, Ranking
+from dispatcher.policy.shared.ranking import Decider
 from dispatcher.policy.shared.workload import Workload
 from dispatcher.policy.south_first import south_first_order
 from dispatcher.settings import Settings
@@ -37,7 +38,7 @@ class Cycle(NamedTuple):
 
 class Policy:
     def __init__(self, plan: Plan, settings: Settings) -> None:
-        self._decider = Decider(plan, settings)
+        self._decider = Decider(plan, settings, fills_waits=False)
         self._cycle = lru_cache(maxsize=1)(self._work_out)
         self.decide(self._decider.builder.blank_situation())  # so that no real one has to compile
 
@@ -52,7 +53,8 @@ class Policy:
         work, _ = builder.build(builder.blank_situation(began_at))
         work.clear[:] = 1.0
         targets = ~work.groups["is_calibrator"]
-        work.groups["rest_s"][targets] = np.inf
+        work.groups["rest_s"][targets] = work.groups["along_s"][targets] = np.inf
+        work.regions["opens_s"][work.regions["one"] >= 0] = np.inf
         order = south_first_order(work, _LONGEST_S, 1000 + 4 * len(work.regions))
         starts_s, ends_s = follow(work, order)[:, :2].T
         busy_s = ends_s[np.isin(order, work.groups["region"][targets])].max(initial=1.0)
@@ -74,6 +76,6 @@ def _rank(cycle: Cycle, phase_s: float, work: Workload) -> Ranking:
             start_s = first_estimate(work, region).start_s
             if start_s <= slot_s + _LATEST_S:
                 behind_s = np.array([[start_s - slot_s]])
-                return Ranking(np.roll(order, -step), order[[step]], _TERMS, behind_s, _VETO)
+                return Ranking(np.roll(order, -step), order[[step]], _TERMS, behind_s, [""], _VETO)
             opens_s[region] = opened_s
-    return Ranking(order[:0], order[:0], (), np.zeros((0, 0)))
+    return Ranking(order[:0], order[:0], (), np.zeros((0, 0)), [])

@@ -1,7 +1,8 @@
 """The plain rule: of the regions that can be started now, take the one with the least cost.
 
-Southern regions are up for a few hours a day and northern ones for most of it, so the south goes
-first and the north fills the gaps. Age overrides that in the end, and so nothing starves.
+From a northern site, southern regions are up for a few hours a day and northern ones for most of
+it. What is up for least long goes first, and the rest fills the gaps. Age overrides that in the
+end, and so nothing starves.
 """
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from dispatcher.planning.compiled import Ints, compiled, inner
 from dispatcher.planning.plan import Plan
 from dispatcher.policy.interface import Decision, Situation
+from dispatcher.policy.shared.account import Ranking
 from dispatcher.policy.shared.estimate import (
     LEEWAY,
     DishState,
@@ -21,18 +23,28 @@ from dispatcher.policy.shared.estimate import (
     served_share,
     shut_for_s,
 )
-from dispatcher.policy.shared.ranking import PROMPT_S, Decider, Ranking
-from dispatcher.policy.shared.workload import HORIZON_S, WANTED_S, Workload
+from dispatcher.policy.shared.ranking import PROMPT_S, Decider
+from dispatcher.policy.shared.reasons import drawbacks
+from dispatcher.policy.shared.workload import HORIZON_S, MOST_VISITS, WANTED_S, Workload
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats
+from dispatcher.units import HOUR
 
 NAME = "south-first"
-TERMS = ("slew", "hour angle", "few sources", "north", "age", "calibrator")
 
-MOST_VISITS = 160
-"""No order is longer than this."""
+_DRAWBACKS = {
+    "slew": "needed {} more slewing",
+    "hour angle": "lost {} more to its hour angle",
+    "few sources": "spent a pointing on fewer sources",
+    "time up": "taken the turn of a region that is up for less long",
+    "age": "kept sources waiting that are more urgent",
+    "calibrator": "kept a calibrator waiting that is due",
+    "shared pointing": "taken one pointing more, with the dish behind",
+}
+TERMS = tuple(_DRAWBACKS)
 
-_NORTH_S_PER_DEG = 10.0
+_TIME_UP = 0.023  # seconds for each second that a region is up
+_LONGEST_UP_S = 14 * HOUR  # any that is up for longer can wait as well as another
 _AGE_S = 1500.0  # what it is worth to be just due; it grows with the cube of age
 _MOST_URGENT = 30.0
 _CALIBRATOR_S = 2 * _MOST_URGENT * _AGE_S  # a calibrator that is due outranks any target
@@ -54,7 +66,8 @@ def rank(work: Workload) -> Ranking:
     totals_s = terms_s.sum(axis=1)
     candidates = np.argsort(totals_s, kind="stable")[: np.isfinite(totals_s).sum()]
     order = south_first_order(work, WANTED_S, MOST_VISITS)
-    return Ranking(order, candidates, TERMS, terms_s[candidates])
+    terms_s = terms_s[candidates]
+    return Ranking(order, candidates, TERMS, terms_s, drawbacks(_DRAWBACKS, terms_s))
 
 
 @compiled
@@ -114,6 +127,8 @@ def _choose(
     best = Estimate(0.0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, dish)
     for region in range(len(work.regions)):
         terms_s[region, :] = np.inf
+        if work.regions[region].one >= 0 and not _is_behind(work, last_s, region, dish.time_s):
+            continue
         if shut_for_s(work, region, dish.time_s) > least_wait_s + _LONG_SLEW_S:
             continue
         visit = estimate_visit(work, last_s, region, dish, 0)
@@ -130,9 +145,25 @@ def _choose(
 
 
 @inner
+def _is_behind(work: Workload, last_s: Floats, shared: int, time_s: float) -> bool:
+    """Whether both regions of a shared pointing are mostly ready, and one of them is late."""
+    is_late = False
+    for index in (work.regions[shared].one, work.regions[shared].other):
+        region, ready = work.regions[index], 0.0
+        for number in range(region.first, region.stop):
+            group = work.groups[number]
+            if ready_s(group, last_s[number], group.rest_s) <= time_s:
+                ready += group.size * region.each_share
+                is_late |= time_s > last_s[number] + group.cadence_s + group.grace_s
+        if ready < 0.4:
+            return False
+    return is_late
+
+
+@inner
 def _terms_s(
     work: Workload, last_s: Floats, index: int, visit: Estimate
-) -> tuple[float, float, float, float, float, float]:
+) -> tuple[float, float, float, float, float, float, float]:
     region = work.regions[index]
     urgency, share = 0.0, visit.share
     for number in range(region.first, region.stop):
@@ -149,7 +180,7 @@ def _terms_s(
     if number >= 0:
         group = work.groups[number]
         age = (visit.start_s - last_s[number]) / group.interval_s
-        is_ready = ready_s(group, last_s[number]) <= visit.start_s
+        is_ready = ready_s(group, last_s[number], group.rest_s) <= visit.start_s
         is_first = group.is_new and last_s[number] == group.since_s
         if is_ready and (age > _CALIBRATOR_DUE or (is_first and age > _CALIBRATOR_FIRST_DUE)):
             calibrator_s = -_CALIBRATOR_S
@@ -157,7 +188,8 @@ def _terms_s(
         visit.slew_s,
         (visit.tour_s - region.quickest_s) * visit.share,
         work.pointing_s * (1 - share),
-        _NORTH_S_PER_DEG * (region.dec_deg + 30),
+        _TIME_UP * min(region.up_s, _LONGEST_UP_S),
         -_AGE_S * min(urgency, _MOST_URGENT),
         calibrator_s,
+        -work.pointing_s * (region.one >= 0),
     )

@@ -11,7 +11,7 @@ from dispatcher.sky.geometry import SIDEREAL_DAY_S
 from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
 from dispatcher.units import DAY, HOUR, MINUTE
-from tests.support.schedules import observe, programme_of
+from tests.support.schedules import observe, programme_of, situation
 from tests.support.skies import C286, MARCH, POLAR, cluster
 
 ADAPTIVE = pytest.mark.parametrize("policy", ["south-first", "lookahead"])
@@ -61,6 +61,7 @@ def test_under_overload_lateness_is_shared_out_by_priority_and_nothing_starves(p
     ]
     programme = programme_of((*(source for group in groups for source in group), C286), policy)
     assert Demand.of(programme.plan, programme.settings).load > 1.5
+    assert "the list asks for 1" in programme.policy.decide(situation(programme.sources)).reason
     run = observe(programme, 1.2)
     urgent, *plain, humble = (run.gaps_h(group) for group in groups)
     means_h = [gaps_h.mean() for gaps_h in plain]

@@ -1,7 +1,6 @@
 """Single decisions: what every policy must do, and how the plain rule chooses."""
 
 import math
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -12,7 +11,7 @@ from dispatcher.sky.mount import Approach
 from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
 from dispatcher.units import DAY, HOUR
-from tests.support.schedules import programme_of, situation
+from tests.support.schedules import advised, measured, programme_of, situation, toured
 from tests.support.skies import C286, MARCH, POLAR, cluster
 
 POLICIES = pytest.mark.parametrize("policy", ["south-first", "lookahead", "fixed-cycle"])
@@ -25,16 +24,8 @@ def decide(sources, policy="south-first", **state):
     return programme_of(sources, policy, "fitted").policy.decide(situation(sources, **state))
 
 
-def toured(sources, decision):
-    return {sources[index].name for index in decision.visit.tour}
-
-
 def names(sources):
     return {source.name for source in sources}
-
-
-def measured(sources, ago_s):
-    return dict.fromkeys(names(sources), MARCH - ago_s)
 
 
 def test_the_south_goes_first_and_the_pole_fills_the_gaps():
@@ -61,7 +52,7 @@ def test_a_decision_accounts_for_every_region():
         programme.region_name(name) for name in ("S0", "P0")
     ]
     assert totals_s == sorted(totals_s)
-    assert {"slew", "north", "age"} <= decision.scores[0].terms_s.keys()
+    assert {"slew", "time up", "age"} <= decision.scores[0].terms_s.keys()
     assert decision.vetoes == {
         programme.region_name("W0"): "outside the limits",
         "3C286": "nothing due",
@@ -167,9 +158,7 @@ def test_any_state_gives_a_visit_that_can_start_or_a_time_to_come(
         held={source.name: now + holds_s[n % 5] for n, source in enumerate(SKY)},
         unfit={source.name: now + holds_s[n // 5] for n, source in enumerate(SKY)},
     )
-    decision = programme.policy.decide(state)
-    if decision.search:
-        decision = programme.policy.decide(replace(state, advice=decision.search()))
+    decision = advised(programme, state)
     if (visit := decision.visit) is None:
         assert decision.idle_until is None or decision.idle_until > now
         return

@@ -1,6 +1,7 @@
 """Situations for policies, and whole simulated runs of small lists."""
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -44,6 +45,22 @@ def situation(sources, time=MARCH, position=STOW, measured=(), held=(), unfit=()
     return Situation(time, position, time, *map(times, (measured, held, unfit)), -np.inf, advice)
 
 
+def measured(sources, ago_s):
+    return {source.name: MARCH - ago_s for source in sources}
+
+
+def advised(programme, state):
+    """The decision that a policy makes in a situation, with a search's advice if it takes any."""
+    decision = programme.policy.decide(state)
+    if not decision.search:
+        return decision
+    return programme.policy.decide(replace(state, advice=decision.search()))
+
+
+def toured(sources, decision):
+    return {sources[index].name for index in decision.visit.tour}
+
+
 class Observed(NamedTuple):
     scans: list
     events: list
@@ -61,7 +78,7 @@ def observe(programme, days, start=MARCH, wind=(), audit=False):
     run = Observed([], [], defaultdict(list))
     end = start + days * DAY
     simulate(programme, start, end, wind=wind, on_scan=run.scans.append, on_event=run.events.append)
-    auditor = Auditor(programme.sources)
+    auditor = Auditor(programme.sources, programme.settings)
     for scan in run.scans:
         if audit:
             auditor.scan(scan)

@@ -1,22 +1,20 @@
 """Making a workload from a situation: who falls due together, and how much that matters."""
 
+import math
+
 import numpy as np
 
 from dispatcher.planning.compiled import Ints, Records, compiled, inner
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.timetable import MINUTES, precession_deg
-from dispatcher.planning.track import field_of
+from dispatcher.planning.track import Dish, field_of
 from dispatcher.policy.interface import Situation
+from dispatcher.policy.shared import deadlines
 from dispatcher.policy.shared.avoidance import SLOT_S, SunAndMoon
 from dispatcher.policy.shared.demand import FOREVER_S, Demand
-from dispatcher.policy.shared.workload import (
-    DUE_GROUP,
-    HORIZON_S,
-    REGION,
-    WANTED_S,
-    Workload,
-    ready_now_s,
-)
+from dispatcher.policy.shared.estimate import ready_s, shut_for_s
+from dispatcher.policy.shared.prices import offsets_factor, priced_regions, priced_sources
+from dispatcher.policy.shared.workload import HORIZON_S, WANTED_S, Hazards, Workload
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats, unit_vectors
 from dispatcher.sky.mount import Mount
@@ -24,11 +22,12 @@ from dispatcher.units import DAY, HOUR
 
 _SLOTS = round(HORIZON_S / SLOT_S) + 1
 
-_TOGETHER = 0.04  # sources are one group if they fall due within this share of their interval
+_MARGIN_DEG = 0.01
+_TOGETHER = 0.03  # sources are one group if they fall due within this share of their interval
 _OLDEST = 3.0  # intervals; beyond this a source is as urgent as it can be
-_AFTER_SUN = 0.96  # intervals: ready, but not yet late
-_CALIBRATOR_WEIGHT = 40.0
-_OWN_VISIT_WEIGHT = 15.0  # sources wanted oftener than their region must be worth a pointing
+_BUSY = 0.7  # the load above which slower sources are spread over their region's visits
+_IN_STEP = 0.6  # of a pointing: what may be spent on early scans, to save a visit of their own
+_FIRST_PASS_OFFSETS = 4.0  # a first pass is hurried, but is no reason to share pointings
 
 
 class WorkloadBuilder:
@@ -37,48 +36,54 @@ class WorkloadBuilder:
     def __init__(self, plan: Plan, settings: Settings) -> None:
         self.plan, self.settings = plan, settings
         self.mount = Mount(settings)
+        self.dish = Dish.of(settings, _MARGIN_DEG)
         self.demand = Demand.of(plan, settings)
         self.field = field_of(plan.sources, settings)
-        self._bodies = SunAndMoon(self.mount, unit_vectors(self.field[:, 0], self.field[:, 1]))
+        self.bodies = SunAndMoon(self.mount, unit_vectors(self.field[:, 0], self.field[:, 1]))
         self._by_region = np.array([m for r in plan.regions for m in r.members], dtype=np.int64)
-        self._sources = self._each_source()
+        self._sources = priced_sources(plan, self.demand)
+        self._regions = priced_regions(plan, self.demand, self.dish, self.field)
         self._oldest_s = _OLDEST * self.demand.interval_s / np.minimum(self._sources["priority"], 1)
+        self._is_mixed = any(np.ptp(self.demand.interval_s[list(r.members)]) for r in plan.regions)
         self._pointers = [
             np.array([s for s in {*r.pointing_sources, *r.members} if plan.sources[s].pointing_ok])
             for r in plan.regions
         ]
-        self._first_choice = np.array([r.pointing_sources[0] for r in plan.regions], dtype=np.int64)
-        self._regions = np.zeros(len(plan.regions), REGION)
-        self._regions["quickest_s"] = self.demand.quickest_s
-        self._regions["dec_deg"] = [self.field[list(r.members), 1].mean() for r in plan.regions]
+        self.first_choice = np.array([v.pointing_sources[0] for v in plan.visits], dtype=np.int64)
+        spans = [v.parts or (index,) for index, v in enumerate(plan.visits)]
+        self.names = [tuple(plan.regions[part].name for part in parts) for parts in spans]
+        """For each of the plan's visits, the names of its regions."""
+        self._spans = np.array([(s[0], s[-1] + 1) for s in spans], dtype=np.int64).reshape(-1, 2)
 
     def build(self, situation: Situation) -> tuple[Workload, Ints]:
-        """The workload, and each source's group: −1 for one that is disabled or in no region."""
-        now = situation.time
-        sources = self._sources.copy()
-        sources["is_new"] = np.isneginf(situation.measured_at)
-        sources["since_s"] = self._since_s(situation)
-        sources["held_s"] = np.clip(situation.held_until - now, 0.0, FOREVER_S)
+        """The workload, and each source's group: −1 for one that no visit is to measure yet."""
+        now, dish = situation.time, self.dish
+        closed_s = _closed_s(situation)
+        groups, group_of = _gather(self._due_sources(situation, closed_s), self._by_region)
+        early = _IN_STEP * dish.pointing_s / (1.4 * dish.flux_s * groups["size"])
+        along_s = groups["interval_s"] * np.maximum(1 - early, deadlines.FRESH)
+        groups["along_s"] = np.minimum(along_s, groups["rest_s"])
         regions = self._regions.copy()
-        groups, group_of = _gather(sources, self._by_region, regions)
+        regions["first"], regions["stop"] = np.searchsorted(groups["region"], self._spans.T)
+        regions["offsets_s"] *= offsets_factor(groups)
         self._mark_pointings(regions, group_of, situation)
-        clear = self._bodies.clear_shares(now, _SLOTS, group_of, groups)
-        _mark_wanted(groups, clear, regions)
-        lst_deg = self.mount.ephemeris.lst_deg(now) - precession_deg(now)
-        timing, rules = self.settings.timing, self.settings.calibration
+        lst_deg = self.mount.ephemeris.lst_deg(now)
         work = Workload(
             self.plan.entries,
             regions,
             groups,
-            clear,
+            self.bodies.clear_shares(now, _SLOTS, group_of, groups),
+            closed_s,
             now % SLOT_S,
             self.mount.drives,
-            lst_deg % 360 / 360 * MINUTES,
-            timing.pointing_s,
-            1 + timing.diode_s / (rules.diode_life_s + timing.diode_s),
+            self._hazards(now, lst_deg),
+            (lst_deg - precession_deg(now)) % 360 / 360 * MINUTES,
+            float(dish.pointing_s),
+            1 + dish.diode_s / (dish.diode_life_s + dish.diode_s),
             float(situation.position.az_deg),
             float(situation.position.el_deg),
         )
+        _mark_wanted(work)
         return work, group_of
 
     def blank_situation(self, time: float = 1.8e9) -> Situation:
@@ -86,82 +91,109 @@ class WorkloadBuilder:
         never = np.full(len(self.plan.sources), -np.inf)
         return Situation(time, self.mount.stow, time, never, never, never, -np.inf)
 
-    def _each_source(self) -> Records:
-        """Each source as a group of one, with all that never changes filled in."""
-        plan = self.plan
-        sources = np.zeros(len(plan.sources), DUE_GROUP)
-        sources["region"], sources["size"] = plan.region_of, 1
-        for region in plan.regions:
-            sources["share"][list(region.members)] = 1 / len(region.members)
-        sources["priority"] = [max(s.priority, 1e-3) for s in plan.sources]
-        sources["interval_s"], sources["rest_s"] = self.demand.interval_s, self.demand.rest_s
-        sources["is_calibrator"] = [s.is_calibrator for s in plan.sources]
-        sources["weight"] = sources["priority"]
-        sources["weight"][sources["is_calibrator"]] *= _CALIBRATOR_WEIGHT
-        for region in plan.regions:
-            members = np.array(region.members)
-            interval_s = self.demand.interval_s[members]
-            sooner = members[interval_s < 0.9 * interval_s.max()]
-            sources["weight"][sooner] *= max(1, _OWN_VISIT_WEIGHT / max(len(sooner), 1))
+    def _due_sources(self, situation: Situation, closed_s: Floats) -> Records:
+        now, sources = situation.time, self._sources.copy()
+        sources["is_new"] = is_new = np.isneginf(situation.measured_at)
+        since_s = np.where(is_new, situation.began_at, situation.measured_at) - now
+        sources["since_s"] = np.minimum(since_s, 0.0)
+        sources["held_s"] = np.clip(situation.held_until - now, 0.0, FOREVER_S)
+        urgent = deadlines.allow_for_sun(sources, self.bodies.sun_passages(now), now)
+        sources["since_s"] = np.maximum(sources["since_s"], -self._oldest_s)
+        urgent |= deadlines.allow_for_maintenance(sources, closed_s)
+        if self._is_mixed:
+            covered = np.zeros(len(sources), dtype=bool)
+            covered[self.bodies.covered(now)] = True
+            deadlines.carry_slower(sources, covered, urgent, spread=self.demand.load > _BUSY)
         return sources
 
-    def _since_s(self, situation: Situation) -> Floats:
-        measured_at, interval_s = situation.measured_at, self.demand.interval_s
-        age_s = situation.time - np.where(np.isneginf(measured_at), situation.began_at, measured_at)
-        # Weeks behind the Sun are no reason to drop everything for each source that emerges.
-        after_sun = self._bodies.leaving_sun(situation.time) & (age_s > interval_s + 3 * DAY)
-        oldest_s = np.where(after_sun, _AFTER_SUN * interval_s, self._oldest_s)
-        since_s: Floats = -np.clip(age_s, 0.0, oldest_s)
-        return since_s
-
     def _mark_pointings(self, regions: Records, group_of: Ints, situation: Situation) -> None:
+        if not self.settings.calibration.pointing:
+            return
         usable_s = np.maximum(situation.held_until, situation.unfit_until) - situation.time
-        barred = usable_s[self._first_choice] > 0
-        on_calibrator = self._sources["is_calibrator"][self._first_choice] & ~barred
-        regions["calibrator"] = np.where(on_calibrator, group_of[self._first_choice], -1)
-        for index in np.flatnonzero(barred):
-            choices = [self._first_choice[index], *self._pointers[index]]
-            opens_s = max(0.0, usable_s[choices].min())
+        barred = usable_s[self.first_choice] > 0
+        on_calibrator = self._sources["is_calibrator"][self.first_choice] & ~barred
+        regions["calibrator"] = np.where(on_calibrator, group_of[self.first_choice], -1)
+        regions["opens_s"][barred] = np.inf  # a shared pointing has no stand-in worth its offsets
+        for index in np.flatnonzero(barred[: len(self.plan.regions)]):
+            opens_s = max(0.0, usable_s[[self.first_choice[index], *self._pointers[index]]].min())
             regions["opens_s"][index] = opens_s if opens_s < FOREVER_S else np.inf
 
+    def _hazards(self, now: float, lst_deg: float) -> Hazards:
+        limits, sun = self.mount.limits, self.mount.ephemeris.body("sun", now)
+        is_own = limits.wrap == "nearest"
+        wraps_deg = (limits.az_min_deg, limits.az_max_deg) if is_own else (math.nan, math.nan)
+        place = lst_deg - sun.ra_deg, sun.dec_deg, self.dish.latitude_deg
+        return Hazards(*map(float, (self.mount.slew_sun_deg, *place, *wraps_deg)))
 
-def _mark_wanted(groups: Records, clear: Floats, regions: Records) -> None:
-    soon = clear[:, : round(WANTED_S / SLOT_S)] > 0
-    ready_s = np.maximum(ready_now_s(groups), regions["opens_s"][groups["region"]])
-    wanted = (ready_s < WANTED_S) & soon.any(axis=1)
-    first = groups["is_new"] & (ready_s < HOUR) & soon.all(axis=1)
-    first_pass_s = (regions["quickest_s"][groups["region"]] * groups["share"])[first].sum()
-    if first_pass_s > DAY:
-        # There is too little of the next pass to plan yet, and it would be squeezed into this one.
-        due_s = groups["since_s"] + groups["interval_s"]
-        wanted &= groups["is_new"] | (due_s < 1.2 * first_pass_s)
-    groups["is_wanted"], groups["in_first_pass"] = wanted, first
+
+def _closed_s(situation: Situation) -> Floats:
+    """The windows that the horizon reaches, in order."""
+    closed_s = np.array(sorted(situation.closed), dtype=float).reshape(-1, 2) - situation.time
+    reached = (closed_s[:, 1] > 0) & (closed_s[:, 0] < HORIZON_S + DAY)
+    windows_s: Floats = np.minimum(closed_s[reached], FOREVER_S)
+    return windows_s
 
 
 @compiled
-def _gather(sources: Records, by_region: Ints, regions: Records) -> tuple[Records, Ints]:
-    """Merge sources into groups, and note in ``regions`` which are whose."""
+def _mark_wanted(work: Workload) -> None:
+    first_pass_s = 0.0
+    for number in range(len(work.groups)):
+        group = work.groups[number]
+        region = work.regions[group.region]
+        from_s = max(ready_s(group, group.since_s, group.rest_s), region.opens_s)
+        group.is_wanted = from_s < WANTED_S and _has_a_chance(work, number, from_s)
+        group.in_first_pass = group.is_new and from_s < HOUR
+        for slot in range(round(WANTED_S / SLOT_S)):
+            group.in_first_pass &= work.clear[number, slot] > 0
+        first_pass_s += group.in_first_pass * region.quickest_s * region.each_share * group.size
+    if first_pass_s > DAY:
+        # There is too little of the next pass to plan yet, and it would be squeezed into this one.
+        for group in work.groups:
+            group.is_wanted &= group.is_new or group.since_s + group.interval_s < 1.2 * first_pass_s
+    for region in work.regions:
+        if region.first < region.stop and work.groups[region.first].in_first_pass:
+            region.offsets_s *= _FIRST_PASS_OFFSETS
+
+
+@inner
+def _has_a_chance(work: Workload, group: int, from_s: float) -> bool:
+    """Whether a group's region opens, with the dish in service and the group clear, before long."""
+    time_s, region = from_s, work.groups[group].region
+    while time_s < min(from_s + WANTED_S, HORIZON_S - DAY / 2):
+        time_s += shut_for_s(work, region, time_s)
+        is_free = time_s < HORIZON_S and work.clear[group, int((work.slot_s + time_s) / SLOT_S)] > 0
+        for window in range(len(work.closed_s)):
+            is_free &= not work.closed_s[window, 0] - HOUR < time_s < work.closed_s[window, 1]
+        if is_free:
+            return True
+        time_s += HOUR / 2
+    return False
+
+
+@compiled
+def _gather(sources: Records, by_region: Ints) -> tuple[Records, Ints]:
+    """Merge sources into groups, region by region."""
     groups, group_of = np.empty_like(sources), np.full(len(sources), -1)
-    count = 0
+    count = first = 0
     for index in by_region:
         source = sources[index]
         if source.held_s == FOREVER_S:
             continue
-        region = regions[source.region]
-        if region.stop == 0:
-            region.first = count
-        found = region.first
+        if count and groups[count - 1].region != source.region:
+            first = count
+        found = first
         while found < count and not _belongs(source, groups[found]):
             found += 1
         if found == count:
             groups[count] = source
-            count = region.stop = count + 1
+            count += 1
         else:
             group = groups[found]
             group.size += 1
-            group.share += source.share
             group.weight += source.weight
+            group.missed_s += source.missed_s
             group.priority = max(group.priority, source.priority)
+            group.rest_s = min(group.rest_s, source.rest_s)
             group.since_s += (source.since_s - group.since_s) / group.size
         group_of[index] = found
     return groups[:count], group_of

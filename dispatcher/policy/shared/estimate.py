@@ -17,6 +17,8 @@ from dispatcher.sky.slew import slew_s
 LEEWAY = 90
 """Minutes by which a later visit of an order may miss its window; there is time to mend that."""
 
+_CLOSING_S = 120.0  # a visit is planned to end this long before maintenance begins
+
 
 class DishState(NamedTuple):
     """When the dish is next free, and where."""
@@ -42,10 +44,10 @@ class Estimate(NamedTuple):
 
 
 @inner
-def ready_s(group: Records, last_s: float) -> float:
-    """When a group may next be measured."""
+def ready_s(group: Records, last_s: float, rest_s: float) -> float:
+    """When a group has rested for so long, and is not held."""
     waiting = group.is_new and last_s == group.since_s
-    return float(group.held_s if waiting else max(group.held_s, last_s + group.rest_s))
+    return float(group.held_s if waiting else max(group.held_s, last_s + rest_s))
 
 
 @inner
@@ -62,17 +64,17 @@ def clear_share(work: Workload, group: int, time_s: float) -> float:
 @inner
 def served_share(work: Workload, last_s: Floats, group: int, start_s: float) -> float:
     """How much of a group a visit to its region would measure."""
-    if ready_s(work.groups[group], last_s[group]) > start_s:
+    if ready_s(work.groups[group], last_s[group], work.groups[group].along_s) > start_s:
         return 0.0
     return clear_share(work, group, start_s)
 
 
 @inner
-def earliest_s(work: Workload, last_s: Floats, region: int, from_s: float) -> float:
+def _earliest_s(work: Workload, last_s: Floats, region: int, from_s: float) -> float:
     """When a region next has something that is ready, and clear of the Sun and Moon."""
     earliest = np.inf
     for group in range(work.regions[region].first, work.regions[region].stop):
-        time_s = max(from_s, ready_s(work.groups[group], last_s[group]))
+        time_s = max(from_s, ready_s(work.groups[group], last_s[group], work.groups[group].rest_s))
         while clear_share(work, group, time_s) == 0:
             time_s = (_slot(work, time_s) + 1) * SLOT_S - work.slot_s + 1.0
         earliest = min(earliest, time_s)
@@ -99,6 +101,15 @@ def _approach(work: Workload, entry: Records, dish: DishState) -> tuple[float, f
             turns_deg += 360
     turn_deg = entry.az_deg + turns_deg - dish.az_deg
     return slew_s(work.drives, turn_deg, entry.el_deg - dish.el_deg), turns_deg
+
+
+@inner
+def _reopens_s(work: Workload, start_s: float, end_s: float) -> float:
+    """The end of the first maintenance window that a span runs into; −inf if there is none."""
+    for window in range(len(work.closed_s)):
+        if work.closed_s[window, 0] < end_s + _CLOSING_S and start_s < work.closed_s[window, 1]:
+            return float(work.closed_s[window, 1])
+    return -np.inf
 
 
 @inner
@@ -138,15 +149,25 @@ def estimate_visit(
 
     A window that closed no more than ``leeway`` minutes ago is taken to be open still.
     """
-    start_s, slew, minute, share = max(dish.time_s, work.regions[region].opens_s), 0.0, 0, 0.0
-    while share == 0:
-        start_s = earliest_s(work, last_s, region, start_s)
+    while True:
+        visit = _soonest(work, last_s, region, dish, leeway)
+        reopens_s = _reopens_s(work, visit.start_s - visit.slew_s, visit.after.time_s)
+        if reopens_s <= dish.time_s:
+            return visit
+        dish, leeway = DishState(reopens_s, dish.az_deg, dish.el_deg), 0
+
+
+@inner
+def _soonest(work: Workload, last_s: Floats, region: int, dish: DishState, leeway: int) -> Estimate:
+    start_s, slew, minute, size = max(dish.time_s, work.regions[region].opens_s), 0.0, 0, 0.0
+    while size == 0:
+        start_s = _earliest_s(work, last_s, region, start_s)
         if start_s == np.inf:
             return Estimate(0.0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, DishState(np.inf, 0.0, 0.0))
         start_s, slew, minute = _start(work, region, dish, start_s, leeway)
         for group in range(work.regions[region].first, work.regions[region].stop):
-            share += work.groups[group].share * served_share(work, last_s, group, start_s)
-    entry = work.entries[region, minute]
+            size += work.groups[group].size * served_share(work, last_s, group, start_s)
+    entry, share = work.entries[region, minute], size * work.regions[region].each_share
     _, turns_deg = _approach(work, entry, dish)
     # Fewer sources lie further apart, so each takes longer.
     scans_s = (entry.duration_s - work.pointing_s) * share * (1.25 - 0.25 * share)

@@ -20,34 +20,58 @@ HORIZON_S = 4.5 * DAY
 WANTED_S = 3 * DAY
 """An order of visits should serve all that is ready by then. The rest is room to do so."""
 
+MOST_VISITS = 400
+"""No order is longer than this."""
+
 REGION = np.dtype(
     [
         ("first", np.int64),  # its groups are first, first + 1, … up to but not including stop
         ("stop", np.int64),
         ("calibrator", np.int64),  # the group of the calibrator that it points on, or −1
-        ("dec_deg", float),
+        ("one", np.int64),  # the two regions whose pointing it shares; −1 for an ordinary region
+        ("other", np.int64),
+        ("each_share", float),  # what one source is of the whole tour
+        ("up_s", float),  # how long it is up each day
         ("quickest_s", float),
         ("opens_s", float),  # nothing can be pointed on before this
+        ("offsets_s", float),  # the price of a shared pointing's larger offsets
     ]
 )
+"""There is one for each of the plan's visits: its regions, and then the shared pointings."""
+
 DUE_GROUP = np.dtype(
     [
         ("region", np.int64),
         ("size", np.int64),
-        ("share", float),  # of its region's sources
         ("weight", float),  # how much its lateness matters: for most, the sum of its priorities
         ("priority", float),  # the highest of them
+        ("missed_s", float),  # the price of being late at all
+        ("cadence_s", float),
+        ("grace_s", float),
         ("interval_s", float),
-        ("rest_s", float),
+        ("rest_s", float),  # after this long it may call the dish to its region
+        ("along_s", float),  # after this long it comes along, if another group has called the dish
         ("since_s", float),  # when it was last measured, or began to wait
         ("held_s", float),
         ("is_new", np.bool_),  # never measured
         ("is_calibrator", np.bool_),
-        ("is_wanted", np.bool_),  # it is ready, and clear of the Sun and Moon, within `WANTED_S`
+        ("is_wanted", np.bool_),  # it is ready, and can be measured, within `WANTED_S`
         ("in_first_pass", np.bool_),  # it is new, and nothing but the schedule keeps it waiting
     ],
     align=True,
 )
+
+
+class Hazards(NamedTuple):
+    """What can bar the slew to a region that is itself within reach."""
+
+    sun_limit_deg: float
+    sun_hour_angle_deg: float
+    sun_dec_deg: float
+    latitude_deg: float
+    own_wrap_min_deg: float
+    """The azimuths among which the controller takes the nearest wrap; NaN if it is told which."""
+    own_wrap_max_deg: float
 
 
 class Workload(NamedTuple):
@@ -56,9 +80,12 @@ class Workload(NamedTuple):
     groups: Records
     clear: Floats
     """``clear[group, slot]``: the share of it that is away from the Sun and Moon."""
+    closed_s: Floats
+    """The start and end of each maintenance window, in order."""
     slot_s: float
     """How much of the first slot has passed."""
     drives: Drives
+    hazards: Hazards
     minute: float
     """The timetables' sidereal minute at time 0."""
     pointing_s: float
@@ -68,8 +95,8 @@ class Workload(NamedTuple):
     el_deg: float
 
 
-def ready_now_s(groups: Records) -> Floats:
-    """When each group may be measured, as things stand."""
-    rested_s = np.where(groups["is_new"], 0.0, groups["since_s"] + groups["rest_s"])
+def ready_now_s(groups: Records, rest: str = "rest_s") -> Floats:
+    """When each group, or each source as a group of one, has rested, as things stand."""
+    rested_s = np.where(groups["is_new"], 0.0, groups["since_s"] + groups[rest])
     ready_s: Floats = np.maximum(groups["held_s"], rested_s)
     return ready_s

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from dispatcher.core.programme import Programme
-from dispatcher.policy.lookahead.cost import TERMS, terms_s
+from dispatcher.policy.lookahead.cost import TERMS, total_s
 from dispatcher.policy.lookahead.search import anneal
 from dispatcher.policy.shared.due_groups import WorkloadBuilder
-from dispatcher.policy.shared.workload import WANTED_S
-from dispatcher.policy.south_first import MOST_VISITS, south_first_order
+from dispatcher.policy.shared.workload import MOST_VISITS, WANTED_S
+from dispatcher.policy.south_first import south_first_order
 from dispatcher.readers.source_lists.load import load_sources
 from dispatcher.readers.source_lists.synthetic import synthetic_sources
 from dispatcher.units import HOUR
@@ -79,7 +79,7 @@ def test_the_search_improves_on_the_plain_order(sources):
     work, _ = WorkloadBuilder(programme.plan, programme.settings).build(situation(sources))
     plain = south_first_order(work, WANTED_S, MOST_VISITS)
     searched = anneal(work, plain, 20_000, 500.0, 0)
-    assert sum(terms_s(work, searched)) < sum(terms_s(work, plain))
+    assert total_s(work, searched) < total_s(work, plain)
 
 
 def first_pass_h(sources, policy, days):
