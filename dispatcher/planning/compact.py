@@ -17,7 +17,9 @@ FULL_LOAD = 0.965
 _EXPONENT = 1.25  # an offset costs its degrees to this power: 1 would serve the median, 2 the worst
 _USUAL_DEG = 8.0
 _LEAST_PRICE, _MOST_PRICE = 12.0, 300.0  # of a pointing, in the same units
+_SPARSE = 2000  # sources; a longer list needs a higher price for regions as wide
 _HALVINGS = 7
+_MOST_CANDIDATES = 1200
 _CANDIDATES, _RIVALS, _AROUND = 48, 8, 8
 _TRIAL_MOVES, _SITING_MOVES = 30, 200  # for each candidate
 _SHAPING_MOVES = 400  # for each source
@@ -36,7 +38,7 @@ def compact_groups(sizing: Sizing, wanted: Flags, others: list[Group]) -> list[G
     def load(price: float) -> float:
         return sizing.load(others + sites.groups(price, _TRIAL_MOVES))
 
-    low, high = _LEAST_PRICE, _MOST_PRICE
+    low, high = _LEAST_PRICE, sites.most_price
     if load(high) > FULL_LOAD:
         return fitted_groups(sizing, wanted)
     for _ in range(_HALVINGS):
@@ -51,6 +53,7 @@ class _Sites:
     def __init__(self, sizing: Sizing, targets: Ints, candidates: Ints) -> None:
         self.sizing, self.targets, rules = sizing, targets, sizing.rules
         self.candidates, self.weights = candidates, _weights(sizing)
+        self.most_price = _MOST_PRICE * max(1.0, len(sizing.targets) / _SPARSE)
         vectors = rules.vectors[self.candidates]
         near, apart_deg = nearest(rules.vectors[targets], vectors, _CANDIDATES)
         reach_deg = min(rules.radius_deg, rules.diameter_deg)
@@ -62,7 +65,9 @@ class _Sites:
             np.take_along_axis(apart_deg, order, 1),
         )
         self.serves = np.take_along_axis(self.serves, order, 1)
-        costs = np.full((len(targets), near.shape[1] + 1), 3 * _MOST_PRICE + reach_deg**_EXPONENT)
+        costs = np.full(
+            (len(targets), near.shape[1] + 1), 3 * self.most_price + reach_deg**_EXPONENT
+        )
         costs[:, :-1][self.serves] = (self.weights[targets, None] * apart_deg**_EXPONENT)[
             self.serves
         ]
@@ -81,15 +86,18 @@ class _Sites:
 
 
 def _candidates(sizing: Sizing) -> Ints:
-    """The bright sources, and faint ones far from any of those."""
+    """The bright sources, and faint ones far from any of those.
+
+    A dense list is thinned, or the few candidates that each source considers would all be near.
+    """
     rules = sizing.rules
     fit = np.flatnonzero(sizing.usable & rules.fit)
-    bright = fit[rules.bright[fit]]
-    if not len(bright):
-        return fit
-    apart_deg = nearest(rules.vectors[fit], rules.vectors[bright], 1)[1][:, 0]
-    is_far: Flags = apart_deg > min(rules.radius_deg, rules.diameter_deg)
-    return np.asarray(fit[rules.bright[fit] | is_far])
+    is_wanted = rules.bright[fit] | (not rules.bright[fit].any())
+    if not is_wanted.all():
+        apart_deg = nearest(rules.vectors[fit], rules.vectors[fit[is_wanted]], 1)[1][:, 0]
+        is_wanted |= apart_deg > min(rules.radius_deg, rules.diameter_deg)
+    wanted = fit[is_wanted]
+    return np.union1d(wanted[:: 1 + len(wanted) // _MOST_CANDIDATES], fit[rules.calibrator[fit]])
 
 
 def _weights(sizing: Sizing) -> Floats:
