@@ -130,7 +130,7 @@ class CalibrationRules(Section):
 
 class Schedule(Section):
     policy: str = "lookahead"
-    regions: Literal["compact", "fitted", "healpix"] = "fitted"
+    regions: Literal["compact", "fitted", "healpix"] = "compact"
     cadence_days: PositiveFloat = 3.0
     calibrator_cadence_days: PositiveFloat = 1.0
     seed: NonNegativeInt = 0

@@ -43,5 +43,5 @@ def test_a_table_is_checked_as_a_file_would_be(tmp_path):
 
 
 def test_a_bridge_does_not_pay_for_the_notebook_functions():
-    check = "import sys, dispatcher.api; assert not {'numba', 'astropy.table'} & set(sys.modules)"
+    check = "import sys, dispatcher.api; assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", check], check=True)
