@@ -78,10 +78,10 @@ def _handicaps(run: Run) -> dict[str, Run]:
 
 
 def _choices(run: Run) -> dict[str, Run]:
-    choices = [("lookahead", regions) for regions in ("compact", "fitted", "healpix")]
-    choices += [("south-first", "compact"), ("south-first", "fitted"), ("fixed-cycle", "healpix")]
+    choices = [("lookahead", regions) for regions in ("fitted", "healpix")]
+    choices += [("south-first", "compact"), ("fixed-cycle", "healpix")]
     return {
-        f"`{policy}`, `{regions}`": replace(run, policy=policy, regions=regions)
+        f"`{policy}`, `{regions}`": replace(run, days=15, policy=policy, regions=regions)
         for policy, regions in choices
     }
 
@@ -127,7 +127,9 @@ def _plot(run: Run, path: Path) -> None:
         )
         for days in CADENCES_DAYS
     }
-    others = {regions: point(replace(run, regions=regions)) for regions in ("fitted", "healpix")}
+    others = {
+        regions: point(replace(run, days=15, regions=regions)) for regions in ("fitted", "healpix")
+    }
     trade_plot.draw(compact, others, path)
     print(f"\nThe plot is in {path}")
 

@@ -79,10 +79,11 @@ def test_a_slow_source_is_measured_just_before_the_sun_covers_it_and_soon_after(
 
 
 @ADAPTIVE
-def test_a_late_calibrator_comes_first_after_a_stop(policy):
+@pytest.mark.parametrize(("age_h", "time"), [(26, MARCH), (23.5, MARCH + 30 * MINUTE)])
+def test_a_calibrator_comes_first_if_it_is_late_or_is_due_and_about_to_go(policy, age_h, time):
     sky = (*SOUTH, *POLAR, C286)
-    history = measured(sky, 8 * DAY) | measured([C286], 26 * HOUR)
-    decision = advised(programme_of(sky, policy), situation(sky, measured=history))
+    history = measured(sky, 8 * DAY) | measured([C286], age_h * HOUR)
+    decision = advised(programme_of(sky, policy), situation(sky, time, measured=history))
     assert toured(sky, decision) == {"3C286"}
     assert "calibrator waiting" in decision.runner_up
 

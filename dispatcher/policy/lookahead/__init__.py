@@ -12,6 +12,7 @@ import numpy as np
 
 from dispatcher.planning.compiled import Flags, Ints
 from dispatcher.planning.plan import Plan, Region
+from dispatcher.planning.timetable import MINUTES
 from dispatcher.policy import south_first
 from dispatcher.policy.interface import Decision, Situation
 from dispatcher.policy.lookahead.cost import TERMS, costs, headed_by, total_s
@@ -36,6 +37,7 @@ _AT_DECISION = (5, 50.0)
 
 _SEARCH_EVERY_S = 8 * HOUR  # one long search finds more than several short ones
 _ON_TIME_S = 10 * MINUTE
+_LAST_CHANCE_S = HOUR  # another visit may take so long
 _LONG_ORDER = 100
 _DRAWBACKS = {
     "lateness": "kept late sources waiting longer",
@@ -123,11 +125,11 @@ def _rank(work: Workload, orders: list[Ints], seed: int) -> Ranking:
     startable = np.flatnonzero(np.isfinite(score_now(work)[:, 0]))
     heads = np.union1d(startable, order[:1])
     rows = costs(work, order, heads)
-    is_urgent = np.isin(heads, startable) & _has_late_calibrator(work)[heads]
+    is_urgent = np.isin(heads, startable) & _has_urgent_calibrator(work)[heads]
     ranks = np.lexsort((rows[:, :-1].sum(axis=1), ~is_urgent))
     heads, rows, is_urgent = heads[ranks], rows[ranks], is_urgent[ranks]
     drawbacks = [
-        "kept a late calibrator waiting" if is_urgent[0] and not urgent else _drawback(more)
+        "kept a calibrator waiting" if is_urgent[0] and not urgent else _drawback(more)
         for more, urgent in zip(rows - rows[0], is_urgent, strict=True)
     ]
     # Days of observing are common to all the orders; only their differences explain the choice.
@@ -135,14 +137,19 @@ def _rank(work: Workload, orders: list[Ints], seed: int) -> Ranking:
     return Ranking(headed_by(heads[0], order), heads, TERMS, terms_s, drawbacks)
 
 
-def _has_late_calibrator(work: Workload) -> Flags:
-    """Which regions point on one. They come first, whatever else that costs."""
-    groups = work.groups
-    is_late = (-groups["since_s"] > groups["interval_s"] + groups["grace_s"]) & (
-        work.clear[:, 0] > 0
-    )
-    late: Flags = np.append(is_late & groups["is_calibrator"], False)[work.regions["calibrator"]]
-    return late
+def _has_urgent_calibrator(work: Workload) -> Flags:
+    """Which regions point on one that is late, or is due and about to go out of reach.
+
+    They come first, whatever else that costs.
+    """
+    groups, calibrators = work.groups, work.regions["calibrator"]
+    group = groups[calibrators]
+    overdue_s = -group["since_s"] - group["interval_s"]
+    left_s = work.entries["left"][group["region"], int(work.minute) % MINUTES] * MINUTE
+    is_last_chance = (left_s < _LAST_CHANCE_S) & (overdue_s + left_s > 0)
+    is_urgent: Flags = (overdue_s > group["grace_s"]) | is_last_chance
+    is_urgent &= (calibrators >= 0) & (work.clear[calibrators, 0] > 0)
+    return is_urgent
 
 
 def _drawback(more: Floats) -> str:
