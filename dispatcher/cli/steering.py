@@ -205,9 +205,13 @@ def acknowledge(
     broker: Broker = None,
 ) -> None:
     """Say that you are seeing to the alarms, which ends the reminders of them."""
+    from dispatcher.bus.client import NoDaemonError
     from dispatcher.protocol.operator import Acknowledge
 
-    _order(config, broker, lambda: Acknowledge(kind=kind))
+    try:
+        _order(config, broker, lambda: Acknowledge(kind=kind))
+    except NoDaemonError:
+        print("No dispatcher answers, but `dispatcher notify` has heard this if it is running.")
 
 
 @commands.command()
@@ -220,14 +224,16 @@ def reload(
 ) -> None:
     """Have the daemon read its files again, and say what has changed."""
     from dispatcher.protocol.operator import Reload
+    from dispatcher.text.plain import printable
 
-    _order(config, broker, lambda: Reload(from_scratch=from_scratch))
+    reply = _ask(config, broker, lambda: Reload(from_scratch=from_scratch))
+    print(*map(printable, reply.message.split("\n")), sep="\n")
 
 
 def _order(config: Path | None, broker: str | None, make: Callable[[], "Order"]) -> None:
     from dispatcher.text.plain import printable
 
-    print(*map(printable, _ask(config, broker, make).message.split("\n")), sep="\n")
+    print(printable(_ask(config, broker, make).message))
 
 
 def _ask(

@@ -126,7 +126,7 @@ def reject(
     if at is not None and (since is not None or until is not None):
         raise InputError("give either --at or a span, not both")
     if since is None and (name is None or until is not None):
-        raise InputError("name a source, or give a span of time that starts with --from")
+        raise InputError("name a source, or give the time from which to reject")
     return operator.Reject(
         source=name, at=_time(at), start=_time(since), until=_time(until), reason=reason
     )

@@ -17,6 +17,7 @@ from dispatcher.store.lock import locked
 from dispatcher.store.schema import FILE_NAME, open_to_write
 from dispatcher.store.writer import Writer
 from dispatcher.text.iso import clock_time
+from dispatcher.text.plain import printable
 
 
 def back_up(directory: Path, destination: Path) -> None:
@@ -40,7 +41,7 @@ def restore(backup: Path, directory: Path, by: str, time: float) -> list[str]:
     with locked(directory), tempfile.TemporaryDirectory(dir=directory) as scratch:
         copy = _checked_copy(backup, Path(scratch))
         lost = _lost_orders(copy, directory)
-        _pause(copy, by, f"restored from {backup.name}", lost, time)
+        _pause(copy, by, f"restored from {printable(backup.name)}", lost, time)
         names = (directory / f"replaced-{number}.sqlite" for number in count(1))
         aside = next(path for path in names if not any(directory.glob(f"{path.name}*")))
         for suffix in ("", "-wal", "-shm"):

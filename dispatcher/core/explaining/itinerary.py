@@ -19,7 +19,6 @@ from dispatcher.core.scans import NextScan
 from dispatcher.policy.interface import Expected
 from dispatcher.protocol.views import Slot
 from dispatcher.sky.ephemeris import Position
-from dispatcher.sky.source import Source
 from dispatcher.units import DAY, HOUR, MINUTE
 
 _SLEW_S = 5 * MINUTE  # from a region whose end is not known yet
@@ -43,6 +42,7 @@ class Itinerary:
         self.measured_at: dict[tuple[str, str], float] = {}
         """When each source is first measured for each request, by the request's id and its name."""
         self._timetable, self._settings = timetable, check.settings
+        self._scan_s = check.settings.timing.flux_s + HOP_S
         self._time = self.begins = check.now.utc
         self._free_at = self._time
         """The end of the last visit for a request."""
@@ -77,9 +77,8 @@ class Itinerary:
             for each in self._waiting
             if self._leave_from(each) <= start and (not is_in_hand or self._is_served(each))
         ]
-        closes = min(
-            [math.inf, *(begins for begins, _ in self._timetable.closed if begins > start)]
-        )
+        closings = (begins for begins, _ in self._timetable.closed if begins > start)
+        closes = min(closings, default=math.inf)
         if start - region.start > _STALE_S:
             self._regions.popleft()
         elif goes_first or leave_by < start + min(length_s, least_s):
@@ -131,31 +130,23 @@ class Itinerary:
             self._pointing = Pointing(first.pointer, time) if first.pointer else None
             if self._regions and self._regions[0] is self._in_hand:
                 self._regions.popleft()
-        names: dict[str, float] = {}
-        for each in [first, *(other for other in self._waiting if other is not first)]:
-            is_near = (
-                each.opens <= time + (self._pointing is not None and not is_served) * each.stay_s
-            )
-            if each is first or (is_near and time <= each.closes and self._is_served(each, time)):
-                if each.source.name not in names:
-                    names[each.source.name] = max(time, each.opens)
-                    time = names[each.source.name] + self._settings.timing.flux_s + HOP_S
-                self._measure(each, names[each.source.name])
-        self._add(
-            Slot(
-                region=OPPORTUNITY,
-                start=start,
-                end=time,
-                sources=tuple(names),
-                request=first.request.title,
-            )
-        )
-        self._free_at = time
+        times = self._share(first, time, may_wait=not is_served)
+        end = self._time = self._free_at = max(times.values()) + self._scan_s
+        sources, title = tuple(times), first.request.title
+        self._add(Slot(region=OPPORTUNITY, start=start, end=end, sources=sources, request=title))
         az_deg = (self._position or self._check.dish.position).az_deg
-        self._time, self._position = (
-            time,
-            self._check.programme.mount.position(first.source, time, az_deg),
-        )
+        self._position = self._check.programme.mount.position(first.source, end, az_deg)
+
+    def _share(self, first: Appointment, time: float, *, may_wait: bool) -> dict[str, float]:
+        """Measure all that one pointing serves. Returns the time of each source."""
+        times: dict[str, float] = {}
+        for each in [first, *(other for other in self._waiting if other is not first)]:
+            is_open = each.opens - may_wait * each.stay_s <= time <= each.closes
+            if each is first or (is_open and self._is_served(each, time)):
+                starts = times.setdefault(each.source.name, max(time, each.opens))
+                time = max(time, starts + self._scan_s)
+                self._measure(each, starts)
+        return times
 
     def _measure(self, each: Appointment, time: float) -> None:
         request = each.request
@@ -191,18 +182,14 @@ class Itinerary:
         """From setting out to the flux scan. The slew is worked out only if given a start."""
         if self._pointing and self._is_served(each, start or 0.0):
             return HOP_S
-        slew_s = (
-            self._slew_s(each.pointer or each.source, max(start, each.opens - _SLEW_S))
-            if start
-            else _SLEW_S
-        )
-        return slew_s + calibration_s(self._timetable.programme)
+        return self._slew_s(each, start) + calibration_s(self._timetable.programme)
 
-    def _slew_s(self, source: Source, start: float) -> float:
-        if self._position is None:
+    def _slew_s(self, each: Appointment, start: float | None) -> float:
+        if start is None or self._position is None:
             return _SLEW_S
-        dish = self._check.dish._replace(position=self._position)
-        scan = replace(self._check, dish=dish).at(start).scan("flux", source)
+        start = max(start, each.opens - _SLEW_S)
+        check = replace(self._check, dish=self._check.dish._replace(position=self._position))
+        scan = check.at(start).scan("flux", each.pointer or each.source)
         return scan.start - start if isinstance(scan, NextScan) else _SLEW_S
 
     def _leave_from(self, each: Appointment) -> float:

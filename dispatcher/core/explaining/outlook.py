@@ -39,14 +39,12 @@ def after_pending(check: ScanCheck, pending: PendingCommand) -> ScanCheck:
 def foresee(
     parts: Parts, now: Moment, requests: Sequence[Opportunity], *, aborting: bool = False
 ) -> Itinerary:
-    """If the weather is fair, and any pause that has no end were to end now."""
+    """As if nothing held the dish but the maintenance windows."""
     observer, pending = parts.observer, parts.commander.pending
     check, scanned = as_it_stands(parts, now), None
     if pending and not (aborting or pending.abort_for):
         check = after_pending(check, pending)
         scanned = pending.source.name if pending.command.kind == "flux" else None
-    if pause := parts.holds.closures.pause:
-        check = check.at(pause.end or 0)
     waiting, met = [], {}
     for each in requests:
         start = check.now.utc - check.settings.timing.flux_s

@@ -12,12 +12,11 @@ from dispatcher.core.observing.visit import OPPORTUNITY
 from dispatcher.core.parts import Parts
 from dispatcher.core.request_handler import RefusalError
 from dispatcher.planning.plan import Region
-from dispatcher.policy.interface import Decision
 from dispatcher.protocol.views import Explanation, Reply
 from dispatcher.sky.mount import OBSTACLES, Mount
 from dispatcher.sky.outlook import clear_of, next_chance, within_limits
 from dispatcher.sky.source import Source
-from dispatcher.text.iso import END_OF_TIME, clock_time
+from dispatcher.text.iso import END_OF_TIME, clock_time, span
 from dispatcher.text.names import name_key, suggestions
 from dispatcher.text.plain import counted
 from dispatcher.units import DAY
@@ -64,8 +63,8 @@ def _of_source(parts: Parts, now: Moment, itinerary: Itinerary, source: Source) 
             blockers.append(f"It is not due until {clock_time(due)}")
         elif not blockers and requests:
             blockers += _waits_its_turn(observer, requests[0])
-        elif not blockers and region and observer.decisions.latest:
-            blockers += _passed_over(observer.decisions.latest, region, "Its region")
+        elif not blockers and region:
+            blockers += _passed_over(observer, region, "Its region", time)
     return summary or _summary(source.name, blockers), Explanation(
         time=time,
         source=source.name,
@@ -89,8 +88,8 @@ def _of_region(parts: Parts, now: Moment, itinerary: Itinerary, region: Region) 
     if (visit := observer.visit) and visit.region == region.name:
         blockers.append(f"It is being observed, with {counted(len(visit.tour), 'source')} to go")
         expected = time
-    elif observer.decisions.latest:
-        blockers += _passed_over(observer.decisions.latest, region.name, "Region")
+    else:
+        blockers += _passed_over(observer, region.name, "Region", time)
     up = [s for s in enabled if not any(_out_of_reach(programme.mount, s, time, 0))]
     blockers.append(
         f"Of its {counted(len(members), 'source')}, {sum(each <= time for each in due)} are due"
@@ -205,12 +204,18 @@ def _out_of_reach(mount: Mount, source: Source, time: float, scan_s: float) -> I
         yield f"It is {OBSTACLES[limit]} {f'until {clock_time(back)}' if back else 'at all times'}"
 
 
-def _passed_over(decision: Decision, region: str, subject: str) -> Iterator[str]:
-    if veto := decision.vetoes.get(region):
+def _passed_over(observer: Observer, region: str, subject: str, time: float) -> Iterator[str]:
+    decision, programme = observer.decisions.latest, observer.programme
+    if decision and (veto := decision.vetoes.get(region)):
         yield f"{subject} {region} was ruled out at the last decision: {veto}"
-    elif decision.visit and decision.visit.region == region:
+    elif decision and decision.visit and decision.visit.region == region:
         yield f"{subject} {region} was the last to be chosen, and some sources were left for later"
-    elif decision.visit:
+    elif decision and decision.visit:
+        yield f"{subject} {region} was outscored by {decision.visit.region}"
+        members = (s for s in programme.sources if programme.region_name(s.name) == region)
+        waits_s = [time - due for s in members if (due := _due(observer, s, time)) <= time]
+        standing = (
+            f"{len(waits_s)} of its sources have been due for up to {span(max(waits_s, default=0))}"
+        )
         reasons = (score.reason for score in decision.scores if score.region == region)
-        outscored = f"{subject} {region} was outscored by {decision.visit.region}"
-        yield ". ".join(filter(None, (outscored, next(reasons, ""))))
+        yield f"{region}: {next(filter(None, reasons), standing)}"

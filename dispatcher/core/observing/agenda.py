@@ -116,9 +116,8 @@ class Agenda:
         if (step := self._point(each, trial)) is None or step.scan is None:
             return deadline - longest_s
         pointed = trial.after(step.scan)
-        return deadline - (
-            pointed.now.utc - trial.now.utc + self._reach_s(each, pointed) + MARGIN_S
-        )
+        route_s = pointed.now.utc - trial.now.utc + self._reach_s(each, pointed)
+        return deadline - route_s - MARGIN_S
 
     def _reach_s(self, each: Appointment, check: ScanCheck) -> float:
         """The slew to a source that the pointing serves, and the diode scan if it needs one."""
@@ -128,8 +127,9 @@ class Agenda:
 
     def _is_served(self, each: Appointment, check: ScanCheck) -> bool:
         """Whether the pointing in hand will do when the time comes."""
-        times = (each.opens, min(each.opens + MARGIN_S, each.closes))
-        return all(check.at(time).measured(each.source) for time in times)
+        done = check.at(each.opens).measured(each.source)
+        expires = check.calibration.pointing_expires(check.settings)
+        return done is not None and done.now.utc + MARGIN_S < expires
 
     def _towards(self, each: Appointment, check: ScanCheck) -> Step | None:
         if step := self._measure(each, check):
@@ -159,12 +159,9 @@ class Agenda:
         scan, done = check.measure(each.source), check.measured(each.source)
         if isinstance(scan, str) or done is None:
             return None
-        if (
-            now + _head_start_s(each, done.now.utc - check.dish.longest_s["flux"] - now)
-            < request.due - 1
-        ):
-            return None
-        if (spare_s := request.expires - done.now.utc) < 1:
+        reach_s = done.now.utc - check.dish.longest_s["flux"] - now
+        spare_s = request.expires - done.now.utc
+        if now + _head_start_s(each, reach_s) < request.due - 1 or spare_s < 1:
             return None
         return Step(scan._replace(start_by=min(scan.start_by, scan.start + spare_s)), done, each)
 
@@ -225,14 +222,13 @@ class Agenda:
         radius_deg = min(rules.pointing_radius_deg, rules.pointing_diameter_deg / 2)
         centre = pointing.source if pointing else each.source
         requested = {other.source.name for other in self.appointments}
-        return [
-            source
-            for source in self.programme.neighbours(centre, radius_deg)
-            if source.name not in requested
-            and check.now.utc - self.measured_at.get(source.name, 0)
-            > source.cadence_s(check.settings) / 2
-            and self.may_use(source.name, "flux", False)
-        ]
+
+        def is_wanted(source: Source) -> bool:
+            age_s = check.now.utc - self.measured_at.get(source.name, 0)
+            is_free = source.name not in requested and self.may_use(source.name, "flux", False)
+            return is_free and age_s > source.cadence_s(check.settings) / 2
+
+        return list(filter(is_wanted, self.programme.neighbours(centre, radius_deg)))
 
 
 def worthwhile_s(settings: Settings, tour: int = _WORTH_A_POINTING) -> float:

@@ -26,7 +26,7 @@ def announce(programme: Programme, left_out_before: set[str], log: Log) -> set[s
         f"{len(plan.sources)} {'synthetic ' if programme.synthetic else ''}sources"
         f" in {len(plan.regions)} {plan.kind} regions, under {schedule.policy}",
         list_id=programme.list_id,
-        settings=programme.settings.model_dump(mode="json", include=_RULES),
+        settings=programme.configured.model_dump(mode="json", include=_RULES),
     )
     if plan.kind != schedule.regions:
         note = f"The {plan.kind} regions are kept, so that no source changes its pointing source"

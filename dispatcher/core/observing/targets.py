@@ -4,15 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from dispatcher.core.observing.chances import pass_s
 from dispatcher.core.observing.opportunity import Opportunity
 from dispatcher.core.observing.timetable import Timetable
 from dispatcher.core.programme import Programme
 from dispatcher.core.request_handler import MOST_STANDING, RefusalError
 from dispatcher.protocol.operator import Observe, Request
 from dispatcher.sky.source import Source
-from dispatcher.text.iso import clock_time
+from dispatcher.text.iso import clock_time, span
 from dispatcher.text.names import name_key, suggestions
-from dispatcher.text.plain import listed
+from dispatcher.text.plain import counted, listed
 from dispatcher.units import DAY
 
 _FARTHEST_AHEAD_S = 366 * DAY
@@ -31,13 +32,21 @@ def draft(
     disabled: Mapping[str, str],
     request: Request,
     order: Observe,
-    time: float,
+    clocks: tuple[float, float],
 ) -> Draft:
-    """Raises `RefusalError` if none of the sources can be measured in time."""
-    due, expires = _span(order, time)
+    """Raises `RefusalError` if none of the sources can be measured in time.
+
+    ``clocks`` are ours and the controller's. If either is wrong, the request loses no time by it.
+    """
+    due, expires = _span(order, min(clocks), max(clocks))
     sources = _targets(timetable.programme, standing, order)
     if len(sources) > MOST_STANDING:
         raise RefusalError(f"That circle holds {len(sources)} sources; the most is {MOST_STANDING}")
+    if order.most_s and (cost_s := pass_s(timetable.programme, len(sources))) > order.most_s:
+        raise RefusalError(
+            f"{counted(len(sources), 'source')} would take {span(cost_s)} of the dish's time,"
+            f" and only {span(order.most_s)} is allowed"
+        )
     common = Opportunity(
         request.id,
         request.by,
@@ -54,7 +63,7 @@ def draft(
     for each in (replace(common, source=source) for source in sources):
         if by := disabled.get(each.source.name):
             left_out.append(f"{each.source.name} was disabled by {by}; enable it first")
-        elif isinstance(why := timetable.chance(each, time), str):
+        elif isinstance(why := timetable.chance(each, due), str):
             left_out.append(f"{each.source.name} {why}")
         else:
             members.append(each)
@@ -91,14 +100,14 @@ def _targets(programme: Programme, standing: Sequence[Opportunity], order: Obser
     return [source if source.flux_jy is not None else replace(source, flux_jy=order.flux_jy)]
 
 
-def _span(order: Observe, time: float) -> tuple[float, float]:
+def _span(order: Observe, time: float, latest: float) -> tuple[float, float]:
     due = max(time, order.start or time)
-    expires = due + order.expires_days * DAY if order.until is None else order.until
+    expires = max(due, latest) + order.expires_days * DAY if order.until is None else order.until
     if expires <= (order.start or 0):
         raise RefusalError("A window must end after it starts")
     if expires <= time:
         raise RefusalError(f"That end is past: it is now {clock_time(time)}")
-    if due > time + _FARTHEST_AHEAD_S or expires > due + _LONGEST_S:
+    if due > time + _FARTHEST_AHEAD_S or expires > max(due, latest) + _LONGEST_S:
         raise RefusalError("A request must start within a year, and last for at most ten")
     return due, expires
 

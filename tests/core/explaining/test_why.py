@@ -33,7 +33,10 @@ def test_a_source_that_lost_the_last_decision_names_the_winner(make_rig):
     winner, loser = rig.snapshot.decision.scores[:2]
     region = next(r for r in rig.programme.plan.regions if r.name == loser.region)
     answers = [why(rig, BUSY[index].name).blockers for index in region.members]
-    assert any(f"outscored by {winner.region}" in blockers[0] for blockers in answers)
+    outscored, reason = next(each for each in answers if "outscored" in each[0])
+    assert outscored.endswith(f"outscored by {winner.region}")
+    assert reason.startswith(f"{loser.region}: ")
+    assert "source" in reason
 
 
 def test_a_queued_source_is_expected_soon_and_a_measured_one_is_not_due(rig):

@@ -239,6 +239,15 @@ def test_what_is_shown_as_coming_is_what_comes(make_rig):
         assert slot.start == pytest.approx(event.time, abs=4 * MINUTE)
 
 
+@pytest.mark.parametrize("error_s", [-3 * DAY, DAY])
+def test_a_request_made_on_a_wrong_clock_is_neither_delayed_nor_lost(at_work, error_s):
+    at_work.clock_error_s = error_s
+    assert observe(at_work, "flare", 150, 84).accepted
+    at_work.clock_error_s = 0.0
+    at_work.run(HOUR)
+    assert "flare" in at_work.measured
+
+
 def test_a_dish_that_never_points_meets_requests_too(tmp_path):
     settings = load_settings(
         None, {"calibration.pointing": False, "schedule.policy": "south-first"}
