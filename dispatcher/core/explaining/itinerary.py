@@ -51,7 +51,7 @@ class Itinerary:
         """Unknown after a region that has not been begun."""
         self._pointing, self._in_hand = check.calibration.pointing, in_hand
         self._regions = deque([in_hand, *regions] if in_hand else regions)
-        self._waiting = timetable.appointments(requests, self._time)
+        self._waiting = timetable.appointments(requests, self._time, self._pointing)
         self._repeats = 0
         while self._regions or self._waiting:
             self._go_on()
@@ -160,7 +160,7 @@ class Itinerary:
                 self._regions.clear()  # nothing is foreseen beyond this
 
     def _wait_for(self, request: Opportunity, time: float) -> None:
-        self._waiting += self._timetable.appointments([request], time)
+        self._waiting += self._timetable.appointments([request], time, None)
         self._waiting.sort(key=lambda each: each.rank)
 
     def _add(self, slot: Slot) -> None:

@@ -20,6 +20,7 @@ from dispatcher.core.scans import NextScan
 from dispatcher.settings import Settings
 from dispatcher.settings.timing import ScanKind
 from dispatcher.sky.ephemeris import Position
+from dispatcher.sky.limits import wraps_deg
 from dispatcher.sky.mount import OBSTACLES, Mount
 from dispatcher.sky.source import Source
 from dispatcher.units import MINUTE
@@ -166,12 +167,19 @@ class Agenda:
         return Step(scan._replace(start_by=min(scan.start_by, scan.start + spare_s)), done, each)
 
     def _point(self, each: Appointment, check: ScanCheck) -> Step | None:
+        """On the best pointing source that needs no turn of the cable wrap on the way onward."""
+        mount, routes = check.programme.mount, []
         for pointer in self._pointers(each):
-            if isinstance(scan := check.point(pointer), NextScan):
+            az_deg = mount.position(pointer, check.now.utc, 0).az_deg
+            scans = (check.point(pointer, wrap) for wrap in wraps_deg(mount.limits, az_deg))
+            lawful = (scan for scan in scans if isinstance(scan, NextScan))
+            for scan in sorted(lawful, key=lambda scan: scan.start):
                 done = check.after(scan).at(each.opens).measured(each.source)
                 if done and done.now.utc <= each.request.expires:
-                    return Step(scan, done, each)
-        return None
+                    if abs(done.dish.position.az_deg - scan.position.az_deg) < 180:
+                        return Step(scan, done, each)
+                    routes.append(Step(scan, done, each))
+        return min(routes, key=lambda step: step.then.now.utc, default=None)
 
     def _pointers(self, each: Appointment) -> list[Source]:
         """First those that serve most requests, and of these the nearest to them on average."""

@@ -132,7 +132,9 @@ class Observer:
         usable = [
             r for r in self.requests.standing if may_use(r.source.name, "flux", r.is_punctual)
         ]
-        appointments = self.timetable(check.closed).appointments(usable, time)
+        appointments = self.timetable(check.closed).appointments(
+            usable, time, check.calibration.pointing
+        )
         return Agenda(self.programme, appointments, may_use, self.decisions.measured_by_name)
 
     def adopt(self, programme: Programme, old_list: Sequence[Source] | None) -> dict[str, str]:

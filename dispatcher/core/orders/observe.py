@@ -85,7 +85,10 @@ def _pointing_is_in_the_way(
 def _check_time(
     parts: Parts, now: Moment, kept: list[Opportunity], new: list[Opportunity], *, aborting: bool
 ) -> None:
-    """Refuse what the dish cannot reach in time, or only at the cost of a window."""
+    """Refuse what the dish cannot reach in time, or a window that would cost another.
+
+    No other request can do that, since windows go first.
+    """
     after = foresee(parts, now, kept + new, aborting=aborting)
     if not _times(after, new):
         why = "its slew and pointing take longer"
@@ -94,7 +97,7 @@ def _check_time(
         elif not aborting and _times(foresee(parts, now, kept + new, aborting=True), new):
             why += "; with --now it could, by aborting the present scan"
         raise RefusalError(f"The dish cannot measure {new[0].title} in time: {why}")
-    windows = [each for each in kept if each.awaits_window]
+    windows = [each for each in kept if each.awaits_window and new[0].awaits_window]
     if missed := lost(windows, foresee(parts, now, kept), after):
         raise RefusalError(f"That would make the dish miss {named(missed)}")
 
@@ -144,7 +147,7 @@ def _when(parts: Parts, now: Moment, new: list[Opportunity]) -> str:
             when += f", after region {visit.region}"
     if first.cadence_s:
         when += f", and then every {span(first.cadence_s)}"
-        if first.cadence_s < 2 * pass_s(parts.observer.programme, len(new)):
+        if first.cadence_s < 3 * pass_s(parts.observer.programme, len(new)):
             when += ", which keeps the dish from other regions"
     return when
 

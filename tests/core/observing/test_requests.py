@@ -9,6 +9,7 @@ from dispatcher.core.programme import Programme
 from dispatcher.planning.build import build_plan
 from dispatcher.protocol.operator import Cancel, Disable, Maintenance, Observe, Pause
 from dispatcher.readers.settings_file import load_settings
+from dispatcher.sky.ephemeris import Position
 from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
 from dispatcher.units import DAY, HOUR, MINUTE
@@ -85,6 +86,30 @@ def test_a_source_about_to_set_does_not_wait_for_the_region(at_work):
     observe(at_work, "setting", 119, 10, 2)
     at_work.run(HOUR)
     assert 1 < at_work.measured.index("setting") < len(POLAR) - 1
+
+
+def test_a_circle_about_to_pass_overhead_waits_and_then_takes_one_pointing(make_rig):
+    overhead = cluster("Z", 194, 40, 5)
+    rig = make_rig((*POLAR, *overhead))
+    for source in overhead:
+        rig.core.observer.decisions.recount(source.name, MARCH)
+    rig.run_to_mid_scan()
+    reply = rig.order(Observe(source="IC 1", ra_deg=194, dec_deg=40, radius_deg=5)).message
+    assert "from about 2025-03-01 1" in reply
+    rig.run(5 * HOUR)
+    assert kinds(rig.scans) == ["pointing", *["flux"] * 14, "pointing", *["flux"] * 5]
+
+
+def test_the_pointing_is_made_on_the_wrap_from_which_the_source_can_be_reached(make_rig):
+    """The pointing source is within the upper azimuth limit, and the source just beyond it."""
+    rig = make_rig((Source("pointer", 105, 66, 2), *POLAR))
+    for source in rig.programme.sources:
+        rig.core.observer.decisions.recount(source.name, MARCH)
+    rig.dish.left_at(Position(300, 45), MARCH)
+    observe(rig, "flare", 105, 74)
+    rig.measure()
+    pointing, *_, flux = rig.scans
+    assert pointing.az_deg == pytest.approx(flux.az_deg, abs=20)
 
 
 @pytest.mark.parametrize("ahead_h", [0.6, 1.3, 2, 3.1])
