@@ -38,6 +38,17 @@ class Step(NamedTuple):
     """How the dish will stand once the step has been of some use."""
     purpose: Appointment | None = None
 
+    def goes_before(self, other: Appointment) -> bool:
+        """Whether it may make another request late, so long as that is not lost.
+
+        A punctual request may, and so may one that has had its pointing and awaits its first scan.
+        """
+        scan, purpose = self.scan, self.purpose
+        if purpose is None or purpose.is_punctual:
+            return purpose is not None
+        is_pointed = scan is not None and scan.kind != "pointing" and scan.source == purpose.source
+        return is_pointed and not purpose.request.measurements and not other.is_punctual
+
 
 @dataclass(frozen=True)
 class Agenda:
@@ -65,7 +76,7 @@ class Agenda:
         """The same step, unless it would make a more pressing request late."""
         ahead = self.appointments[: self.appointments.index(step.purpose) if step.purpose else None]
         for each in reversed(ahead):
-            deadline = each.last if step.purpose and step.purpose.is_punctual else each.aim
+            deadline = each.last if step.goes_before(each) else each.aim
             if self._leave_by(each, step.then, deadline) >= step.then.now.utc:
                 continue
             if instead := self._towards(each, check):
