@@ -189,9 +189,9 @@ def test_the_wait_between_repeats_goes_to_neighbours_that_are_due(make_rig):
 def test_a_target_that_is_down_is_taken_as_it_rises_and_then_at_its_cadence(make_rig):
     rig = make_rig(start=parse_time("2025-03-01T02:00Z"))
     place = C286.ra_deg, C286.dec_deg, 2.0
-    reply = observe(rig, "flare", *place, cadence_days=0.9, expires_days=2.5)
+    reply = observe(rig, "flare", *place, cadence_days=1 / 24, expires_days=6.5 / 24)
     assert "from about 2025-03-01 06:0" in reply.message
-    rig.run(3 * DAY)
+    rig.run(7 * HOUR)
     first, _, _ = measurements(rig, "flare")
     assert first.start < parse_time("2025-03-01T06:10Z")
     assert rig.snapshot.opportunities == ()
