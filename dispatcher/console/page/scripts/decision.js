@@ -10,7 +10,7 @@ function scoreTable({ scores, region: chosen }) {
   const terms = [...named].filter((term) => scores.some((score) => cost(score, term)));
   const total = (score) => terms.reduce((sum, term) => sum + cost(score, term), 0);
   return table([
-    ["cost in seconds", ...scores.map(({ region }) => (region === chosen ? `▸ ${region}` : region))],
+    ["cost in seconds", ...scores.map(({ region }) => (region === chosen ? `▸\u00a0${region}` : region))],
     ...terms.map((term) => [term.replaceAll("_", " "), ...scores.map((score) => number(cost(score, term)))]),
     ["total", ...scores.map((score) => number(total(score)))],
   ]);

@@ -30,7 +30,7 @@ function explanation({ source, region, cadence_days, blockers, aliases, members,
     html("dd", {}, iso ? `${dayTime(seconds(iso))}, ${relative(seconds(iso), now)}` : otherwise),
   ];
   const isRegion = members?.length > 0;
-  const what = isRegion ? `a region of ${members.length}` : region;
+  const what = isRegion ? `a region of ${members.length}` : region && `in region ${region}`;
   const buttons = !isRegion && orders(source, times.last_measured);
   const facts = [...(aliases ?? []), what, `every ${span(cadence_days * DAY)}`, `as of ${hourMinute(now)}`];
   return [
