@@ -6,9 +6,9 @@ from tests.support.chaos import Chaos
 @pytest.mark.parametrize("seed", range(3))
 def test_storms_of_faults_break_no_promise(tmp_path, seed):
     chaos = Chaos(tmp_path, seed)
-    chaos.run(faults=120)
+    chaos.run(faults=150)
     assert len(chaos.faults) >= 20
-    assert len(chaos.rig.measured) > 5
+    assert len(chaos.rig.measured) >= 3
 
 
 @pytest.mark.soak

@@ -20,6 +20,8 @@ RESUMES_WITHIN_S = 2.5 * HOUR
 """Of fair weather with no fault: a lost command's deadline, an unwrap, a pointing and a scan, on a
 dish that may have been left twice as slow."""
 
+_GAPS_S = 0, 0, 0, 1, 1, 5, 5, 30, 30, 60, 120, 600
+
 
 def gales(chance, start, days):
     """Wind with stows, flapping, gusts and sensor outages, for about a tenth of the time."""
@@ -69,14 +71,14 @@ class Chaos:
     def _storm(self):
         rig, chance, standing = self.rig, self.chance, {}
         names = [name for name in dir(self) if name.startswith("fault_")]
-        for _ in range(chance.randint(10, 80)):
+        for _ in range(chance.randint(10, 150)):
             name = chance.choice([*names, *list(standing) * 4])
             if name in standing:
                 next(standing.pop(name), None)
             else:
                 self.faults[name] += 1
                 next(standing.setdefault(name, getattr(self, name)()))
-            rig.run(chance.choice([0, 1, 5, 30, 60, 120, 600]) * chance.uniform(0.5, 1.5))
+            rig.run(chance.choice(_GAPS_S) * chance.uniform(0.5, 1.5))
         for fault in standing.values():
             next(fault, None)
         rig.dies_before_sending = False
