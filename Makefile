@@ -12,7 +12,7 @@ PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test test-floors lint bench soak lock wheels install uninstall
+.PHONY: help demo test test-floors test-systemd lint bench soak lock wheels install uninstall
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 14
@@ -25,15 +25,23 @@ test: .venv/.tools ## Run the tests
 
 # Between them, these tests use every library.
 FLOOR_TESTS := tests/test_packaging.py tests/cli/test_demo.py tests/cli/test_viewing.py \
-	tests/console/test_server.py tests/readers/source_lists/formats
+	tests/console/test_server.py tests/readers/source_lists/formats \
+	tests/alerts/test_gcn.py tests/notify/test_delivery.py
 FLOORS := .venv/floors
 
+# The simulation compiles the inner loops, which takes longer than a test is willing to wait.
+test-floors: export NUMBA_CACHE_DIR := $(abspath $(FLOORS))/numba
 test-floors: .venv/.tools ## Test with the oldest libraries that pyproject.toml allows
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(FLOORS)
 	$(BIN)/uv pip install --quiet --python $(FLOORS) --resolution lowest-direct --only-binary :all: \
 		-r pyproject.toml --extra alerts
 	$(BIN)/uv pip install --quiet --python $(FLOORS) -e '.[dev]'
-	NUMBA_CACHE_DIR=$(FLOORS)/numba $(FLOORS)/bin/pytest $(or $(ARGS),$(FLOOR_TESTS))
+	$(FLOORS)/bin/dispatcher simulate --catalog config/sites/southern-sources.csv \
+		--start 2027-03-01 --days 1
+	$(FLOORS)/bin/pytest $(or $(ARGS),$(FLOOR_TESTS))
+
+test-systemd: .venv/.tools wheels ## Follow the deployment page in a virtual machine
+	$(BIN)/pytest -m systemd -x -v --durations=0 tests/systemd $(ARGS)
 
 lint: .venv/.tools ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
