@@ -26,14 +26,14 @@ def draw(compact: Mapping[str, Point], others: Mapping[str, Point], path: Path) 
         size = 14 if style == "*" else 6
         axes.plot(*zip(*points.values(), strict=True), style, color=colour, ms=size, label=label)
         for name, point in points.items():
-            offset = (-4, -13) if points is compact else (7, 3)
+            offset = (8, -15) if points is compact else (7, 3)
             side = "right" if points is compact else "left"
             axes.annotate(name, point, offset, textcoords="offset points", color=colour, ha=side)
     axes.set(
         xlabel="Mean time between measurements (h)",
         ylabel="Median distance from the pointing source (°)",
         xlim=(55, None),
-        ylim=(0, None),
+        ylim=(0, 10),
     )
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)
