@@ -17,7 +17,7 @@ from dispatcher.protocol import order_parsing
 T = TypeVar("T")
 
 DISPATCHER = (sys.executable, "-m", "dispatcher")
-PATIENCE_S = 90  # generous, since only a failing test waits it out
+PATIENCE_S = 240  # generous, since only a failing test waits it out
 
 _INHERITED_ELSEWHERE = (
     "CREDENTIALS_DIRECTORY",

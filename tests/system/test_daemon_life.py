@@ -29,6 +29,8 @@ def test_a_kill_a_stop_and_a_restore_repeat_no_measurement(site):
     site.state = site.directory / "new-disk"
     assert dispatcher("restore", last, "--state-dir", site.state).returncode == 0
     site.start_daemon()
+    site.logs("controller.found")
+    assert "Resumed" in dispatcher("resume", "--broker", site.broker.address).stdout  # was paused
     site.observes()
     site.finish()
     measured = Counter(s.source for s in site.scans() if (s.kind, s.outcome) == ("flux", "ok"))

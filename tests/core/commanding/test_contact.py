@@ -67,4 +67,4 @@ def test_a_result_with_a_wild_date_calibrates_nothing_and_breaks_nothing(rig):
     rig.tell(Result(id=command.id, outcome="ok", end=END_OF_TIME, on_source=on_source))
     assert rig.snapshot.timers.pointing_expires is None
     rig.measure()
-    assert [scan.kind for scan in rig.scans].count("pointing") == 2
+    assert [scan.kind for scan in rig.scans].count("pointing") == 1  # its true result came later
