@@ -19,6 +19,7 @@ _LIFE_SHARE = 0.95  # of the pointing's life, leaving room for diode scans
 _WINDOW_SHARE = 0.42  # of the time that a source is up, leaving a choice of when to start
 _MOST_REGIONS_A_CALIBRATOR = 3
 _BETWEEN_REGIONS_DEG = 35.0  # the usual slew, as simulated runs of several lists have it
+_INTERRUPTION = 1.0  # visits: the slews out and back, and the windows that others then miss
 _OFTENEST = 10  # visits: a source that is wanted all the time must not coarsen every region
 _SPANS_DEG = np.arange(15.0, 361.0, 15.0)
 
@@ -113,9 +114,11 @@ class Sizing:
         """
         share = np.zeros(len(self.stars))
         share[self.calibrators] = (self._visit_s + self._scan_s) / self.cadence_s[self.calibrators]
-        for group in groups:
+        shortest_s = np.array([self.cadence_s[group.members].min() for group in groups])
+        cycle_s = np.median(shortest_s) if groups else 0.0
+        for group, is_tied in zip(groups, shortest_s <= cycle_s / 2, strict=True):
             is_free = group.pointing is not None and self.rules.calibrator[group.pointing]
-            share[group.members] = self._shares(group.members, is_free)
+            share[group.members] = self._shares(group.members, is_free, is_tied)
         up_deg = self._up_s * SIDEREAL_DEG_PER_S
         rises_deg = self.field[:, 0] - up_deg / 2
         busiest = share.sum()
@@ -125,16 +128,19 @@ class Sizing:
             busiest = max(busiest, (within * 360 / _SPANS_DEG).max())
         return float(busiest * (1 + self.dish.diode_s / self.dish.diode_life_s))
 
-    def _shares(self, members: Ints, is_free: bool) -> Floats:
+    def _shares(self, members: Ints, is_free: bool, is_tied: bool) -> Floats:
         """A region is visited at its shortest cadence. A slower source comes along on the last
-        visit before it is due, and the fewer that a visit measures, the further apart they lie."""
+        visit before it is due, and the fewer that a visit measures, the further apart they lie.
+
+        One that is wanted much oftener than most is tied to its time, and breaks into their round.
+        """
         shortest_s = max(self.cadence_s[members].min(), _OFTENEST * self._visit_s)
         every_s = shortest_s * np.maximum(self.cadence_s[members] // shortest_s, 1)
         company = np.minimum(every_s[:, None] / every_s, 1).mean(axis=1)
         slews_s = (self.stars["cost_s"][members] - self._scan_s) / np.sqrt(company)
         visits = np.ceil(self.fullness(members) * np.median(company)) - is_free
         shares: Floats = (self._scan_s + slews_s) / every_s
-        shares += visits * self._visit_s / shortest_s / len(members)
+        shares += (visits + is_tied * _INTERRUPTION) * self._visit_s / shortest_s / len(members)
         return shares
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from dispatcher.planning.build import Planner
 from dispatcher.planning.compact import FULL_LOAD
-from dispatcher.planning.pointing import PointingRules
+from dispatcher.planning.pointing import Group, PointingRules
 from dispatcher.readers.source_lists.synthetic import synthetic_sources
 from tests.planning.test_build import PATCH, assert_lawful
 from tests.support.schedules import plan_of, settings_with
@@ -42,6 +42,18 @@ def test_slow_sources_leave_time_for_finer_regions():
     mixed = tuple(replace(s, cadence_days=9) if n % 2 else s for n, s in enumerate(BAND))
     counts = [grouped(each, schedule__cadence_days=0.9)[0] for each in (BAND, mixed)]
     assert counts[1] > 1.1 * counts[0]
+
+
+def test_a_region_that_breaks_into_the_round_is_charged_more_than_its_visits():
+    def load(quick):
+        sources = [
+            replace(source, dec_deg=50.0, ra_deg=0.0, cadence_days=1 if n < quick else 3)
+            for n, source in enumerate(BAND[:5])
+        ]
+        sizing = Planner(sources, settings_with(), "compact").sizing
+        return sizing.load([Group(np.array([n])) for n in range(5)])
+
+    assert load(1) - load(0) > 1.5 * (load(5) - load(0)) / 5
 
 
 def test_shared_pointings_cover_whole_regions_lawfully_and_cost_larger_offsets():
