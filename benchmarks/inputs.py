@@ -13,12 +13,12 @@ from dispatcher.text.times import parse_time
 from dispatcher.units import DAY, HOUR
 
 SLOW_TIMING = """
-timing.pointing_s = 663
+timing.pointing_s = 630
 timing.el_rate_deg_s = 0.214
 timing.az_up_rate_deg_s = 0.192
 timing.az_down_rate_deg_s = 0.188
 """
-"""Pointings 30% longer than the 40 m's, and slews 10 to 15% slower."""
+"""With `SCATTER`, pointings are 30% longer than the 40 m's, and slews 10 to 15% slower."""
 
 SCATTER = "scatter = { slew_s = 4, pointing_s = 60, pointing_failures = 0.03 }\n"
 

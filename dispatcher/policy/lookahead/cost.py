@@ -30,9 +30,9 @@ TERMS = (
     *("offsets", "tight windows", "left over", "first pass"),
 )
 
-# Late by a share x of its interval, each source costs 200x + 400x², and its group 45000x³ more,
+# Late by a share x of its interval, each source costs 200x + 400x², and its group 20000x³ more,
 # so that before long even one straggler is worth a pointing of its own.
-_LINEAR_S, _SQUARE_S, _CUBE_S = 200.0, 400.0, 45000.0
+_LINEAR_S, _SQUARE_S, _CUBE_S = 200.0, 400.0, 20000.0
 _DAY_MISSED = 1.3  # to be more than a whole day late costs this much of being late, once more
 _COVERED_S = 1.25 * DAY  # the usual wait for a source that the Moon keeps out of a visit
 SAFE_S = 240.0

@@ -39,7 +39,7 @@ def allow_for_sun(sources: Records, passages: Passages, now: float) -> Flags:
     near["interval_s"] = np.minimum(near["interval_s"], WANTED_S)
     rest_s = np.maximum(near["interval_s"] - DAY, FRESH * near["interval_s"])
     near["since_s"] = ready_s - rest_s
-    near["rest_s"] = np.where(before[moved], np.minimum(near["rest_s"], rest_s), rest_s)
+    near["rest_s"] = rest_s  # a visit any sooner would leave it due, and be made again at once
     near["weight"] *= _BY_THE_SUN_WEIGHT
     near["missed_s"] = 0.0
     near["is_new"] &= before[moved]  # one that was hidden is no part of a first pass

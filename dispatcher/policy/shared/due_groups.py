@@ -65,14 +65,15 @@ class WorkloadBuilder:
         groups["along_s"] = np.minimum(along_s, groups["rest_s"])
         regions = self._regions.copy()
         regions["first"], regions["stop"] = np.searchsorted(groups["region"], self._spans.T)
-        regions["offsets_s"] *= offsets_factor(groups)
+        clear = self.bodies.clear_shares(now, _SLOTS, group_of, groups)
+        regions["offsets_s"] *= offsets_factor(groups, clear[:, 0])
         self._mark_pointings(regions, group_of, situation)
         lst_deg = self.mount.ephemeris.lst_deg(now)
         work = Workload(
             self.plan.entries,
             regions,
             groups,
-            self.bodies.clear_shares(now, _SLOTS, group_of, groups),
+            clear,
             closed_s,
             now % SLOT_S,
             self.mount.drives,

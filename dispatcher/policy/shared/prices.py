@@ -9,12 +9,12 @@ from dispatcher.policy.shared.demand import Demand
 from dispatcher.policy.shared.workload import DUE_GROUP, REGION
 from dispatcher.sky.geometry import Floats
 
-_CALIBRATOR_WEIGHT = 250.0
+_CALIBRATOR_WEIGHT = 120.0
 _OWN_VISIT_WEIGHT = 30.0  # sources wanted oftener than their region must be worth a pointing
-_MISSED_S = 280.0  # for each measurement that is late at all
+_MISSED_S = 200.0  # for each measurement that is late at all
 _SHARING_LOADS = (1.05, 1.2)  # between these, being on time gives way to sharing the lateness
 _SHARED_S = 100.0  # beyond the pointing saved, so that none is shared just to finish sooner
-_BEHIND = (0.02, 0.035)  # between these shares of late sources, the price of offsets falls
+_BEHIND = (0.03, 0.05)  # between these shares of late sources, the price of offsets falls
 _BEHIND_FACTOR = 0.05
 _OFFSET_S = 0.2  # for each source, times the cube of its offset in degrees: the largest harm most
 
@@ -23,7 +23,9 @@ def priced_sources(plan: Plan, demand: Demand) -> Records:
     """Each source as a due group of one."""
     sources = np.zeros(len(plan.sources), DUE_GROUP)
     sources["region"], sources["size"] = plan.region_of, 1
-    sources["weight"] = sources["priority"] = [max(s.priority, 1e-3) for s in plan.sources]
+    sources["weight"] = priority = np.array([max(s.priority, 1e-3) for s in plan.sources])
+    # This prices long delays, from which a low priority should take less, or its source starves.
+    sources["priority"] = np.maximum(priority, np.sqrt(priority))
     for name in ("cadence_s", "grace_s", "interval_s", "rest_s"):
         sources[name] = getattr(demand, name)
     for region in plan.regions:
@@ -57,8 +59,11 @@ def priced_regions(plan: Plan, demand: Demand, dish: Dish, field: Floats) -> Rec
     return regions
 
 
-def offsets_factor(groups: Records) -> float:
-    """Fine pointing gives way while the dish is behind: this scales the price of sharing one."""
+def offsets_factor(groups: Records, clear: Floats) -> float:
+    """Fine pointing gives way while the dish is behind: this scales the price of sharing one.
+
+    Only the ``clear`` share of a group counts: no haste can help what the Sun or Moon covers.
+    """
     is_late = groups["since_s"] + groups["cadence_s"] + groups["grace_s"] < 0
-    late = groups["size"][is_late & (groups["held_s"] == 0)].sum()
+    late = (groups["size"] * clear)[is_late & (groups["held_s"] == 0)].sum()
     return float(np.interp(late / max(groups["size"].sum(), 1), _BEHIND, (1, _BEHIND_FACTOR)))

@@ -1,4 +1,4 @@
-"""Slower sources come along on the visits that their region's quickest sources call for."""
+"""When sources are ready: before the Sun, and on the visits that quicker neighbours call for."""
 
 from dataclasses import replace
 
@@ -6,11 +6,21 @@ import numpy as np
 import pytest
 
 from dispatcher.policy.shared import deadlines
+from dispatcher.policy.shared.avoidance import Passages
 from dispatcher.policy.shared.demand import FOREVER_S
-from dispatcher.policy.shared.workload import DUE_GROUP
+from dispatcher.policy.shared.workload import DUE_GROUP, ready_now_s
 from dispatcher.units import DAY
 from tests.support.schedules import observe, programme_of
 from tests.support.skies import POLAR
+
+
+@pytest.mark.parametrize("days", [1.5, 2.1, 2.5, 3.5])
+def test_a_source_just_measured_is_not_called_for_again_as_the_sun_nears(days):
+    sources = np.zeros(1, DUE_GROUP)
+    sources["interval_s"], sources["rest_s"] = 3 * DAY, 1.8 * DAY
+    passages = Passages(np.array([0]), np.array([days * DAY]), np.array([(days + 20) * DAY]))
+    deadlines.allow_for_sun(sources, passages, 0.0)
+    assert ready_now_s(sources)[0] > 0
 
 
 def coming(ages_days, *, spread):
