@@ -172,15 +172,16 @@ class Rig:
         done = self.scans[self._compared_up_to :]
         kept = self.history(done[0].start - 0.01) if done else []
         self._compared_up_to = len(self.scans)
-        assert len({_key(scan) for scan in kept}) == len(kept), f"doubled: {kept}"
-        outcomes = {_key(scan): scan.outcome for scan in kept}
-        for scan in done:
-            allowed = [
-                "interrupted" if scan in self.auditor.overran else scan.outcome,
-                *([None, "interrupted"] if _key(scan) in self._unheard else []),
-            ]
-            assert outcomes.pop(_key(scan), None) in allowed, f"lost: {scan}"
-        assert not outcomes, f"invented: {outcomes}"
+        # A scan that is aborted as it begins can share its start with the next of that source.
+        unmatched = [(_key(scan), scan.outcome) for scan in kept]
+        for scan in sorted(done, key=lambda scan: _key(scan) in self._unheard):
+            row = _key(scan), "interrupted" if scan in self.auditor.overran else scan.outcome
+            if row not in unmatched:
+                assert _key(scan) in self._unheard, f"lost: {scan}"
+                row = _key(scan), "interrupted"
+            if row in unmatched:
+                unmatched.remove(row)
+        assert not unmatched, f"doubled or invented: {unmatched}"
 
     def _step(self, end):
         self._post(self.dish.poll(self.time))
