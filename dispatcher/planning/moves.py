@@ -1,4 +1,4 @@
-"""The random moves from which both annealers, of tours and of visits, are made."""
+"""The random moves from which the annealers of regions and tours are made."""
 
 import math
 

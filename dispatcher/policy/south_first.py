@@ -12,7 +12,6 @@ from dispatcher.planning.plan import Plan
 from dispatcher.policy.interface import Decision, Situation
 from dispatcher.policy.shared.account import Ranking
 from dispatcher.policy.shared.estimate import (
-    LEEWAY,
     DishState,
     Estimate,
     calibrator_of,
@@ -25,7 +24,7 @@ from dispatcher.policy.shared.estimate import (
 )
 from dispatcher.policy.shared.ranking import PROMPT_S, Decider
 from dispatcher.policy.shared.reasons import drawbacks
-from dispatcher.policy.shared.workload import HORIZON_S, MOST_VISITS, WANTED_S, Workload
+from dispatcher.policy.shared.workload import WANTED_S, Workload
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats
 from dispatcher.units import HOUR
@@ -50,6 +49,7 @@ _MOST_URGENT = 30.0
 _CALIBRATOR_S = 2 * _MOST_URGENT * _AGE_S  # a calibrator that is due outranks any target
 _CALIBRATOR_DUE, _CALIBRATOR_FIRST_DUE = 0.93, 0.2
 _LONG_SLEW_S = 2000.0
+_MOST_VISITS = 400
 
 
 class Policy:
@@ -65,7 +65,7 @@ def rank(work: Workload) -> Ranking:
     terms_s = score_now(work)
     totals_s = terms_s.sum(axis=1)
     candidates = np.argsort(totals_s, kind="stable")[: np.isfinite(totals_s).sum()]
-    order = south_first_order(work, WANTED_S, MOST_VISITS)
+    order = south_first_order(work, WANTED_S, _MOST_VISITS)
     terms_s = terms_s[candidates]
     return Ranking(order, candidates, TERMS, terms_s, drawbacks(_DRAWBACKS, terms_s))
 
@@ -79,43 +79,20 @@ def score_now(work: Workload) -> Floats:
     return terms_s
 
 
+@compiled
 def south_first_order(work: Workload, span_s: float, most_visits: int) -> Ints:
     """The regions that the rule would visit over a span, if all went as foreseen."""
-    return _continued(work, np.zeros(0, np.int64), span_s, most_visits, False)
-
-
-def completed(work: Workload, order: Ints) -> Ints:
-    """An order, followed by the rule's choices for as long as anything wanted is left out."""
-    return _continued(work, order, HORIZON_S, MOST_VISITS, True)
-
-
-@compiled
-def _continued(work: Workload, head: Ints, span_s: float, most: int, until_done: bool) -> Ints:
     last_s, dish = initial_state(work)
     terms_s = np.empty((len(work.regions), len(TERMS)))
-    order, count = np.empty(most, np.int64), 0
-    while count < most and dish.time_s < span_s:
-        if count < len(head):
-            region = head[count]
-            visit = estimate_visit(work, last_s, region, dish, LEEWAY if count else 0)
-        elif until_done and _is_done(work, last_s):
-            break
-        else:
-            region, visit = _choose(work, last_s, dish, terms_s)
+    order, count = np.empty(most_visits, np.int64), 0
+    while count < most_visits and dish.time_s < span_s:
+        region, visit = _choose(work, last_s, dish, terms_s)
         if visit.start_s == np.inf:
             break
         note_visit(work, last_s, region, visit)
         order[count], dish = region, visit.after
         count += 1
     return order[:count]
-
-
-@inner
-def _is_done(work: Workload, last_s: Floats) -> bool:
-    for number in range(len(last_s)):
-        if work.groups[number].is_wanted and last_s[number] == work.groups[number].since_s:
-            return False
-    return True
 
 
 @inner

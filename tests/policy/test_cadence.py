@@ -68,7 +68,7 @@ def test_under_overload_lateness_is_shared_out_by_priority_and_nothing_starves(p
     assert 1.2 * urgent.mean() < min(means_h) <= max(means_h) < humble.mean() / 1.2
     assert max(means_h) < 1.3 * min(means_h)
     assert humble.max() < 4 * min(means_h)
-    assert np.diff([MARCH, *run.times["3C286"], MARCH + 1.2 * DAY]).max() < 30 * HOUR
+    assert np.diff([MARCH, *run.times["3C286"], MARCH + 1.2 * DAY]).max() < 26 * HOUR
 
 
 @ADAPTIVE

@@ -6,6 +6,7 @@ from functools import cache
 from dispatcher.core.programme import Programme
 from dispatcher.planning.build import build_plan
 from dispatcher.readers.settings_file import load_settings
+from dispatcher.readers.source_lists.synthetic import synthetic_sources
 from dispatcher.sky.source import Source
 from dispatcher.text.times import parse_time
 
@@ -30,6 +31,9 @@ def cluster(prefix, ra_deg, dec_deg, count, **fields):
 
 POLAR = cluster("P", 150, 86, 14)
 """One region, always up."""
+
+SPARSE = synthetic_sources(1, 450)
+"""The whole sky, and about a day's work."""
 
 BUSY = (
     *cluster("N", 150, 86, 8, cadence_days=0.02),

@@ -1,27 +1,29 @@
-"""The plain rule's order for the coming days, improved by a search while the dish observes.
+"""The first visit of the cheapest order for the next hours, given what it leaves for the next days.
 
-Only the next visit is committed. At each decision the order that the last search found is costed
-again from the live state, and after any upset against the plain rule's, so stale advice can do no
-harm.
+While the dish observes, a price is put on each of its coming hours. Each decision then searches
+afresh from the live state, with little but those prices to go on, so stale advice does little harm.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.planning.compiled import Flags, Ints
-from dispatcher.planning.plan import Plan, Region
+from dispatcher.planning.compiled import Flags
+from dispatcher.planning.plan import Plan
 from dispatcher.planning.timetable import MINUTES
 from dispatcher.policy import south_first
 from dispatcher.policy.interface import Decision, Situation
-from dispatcher.policy.lookahead.cost import TERMS, costs, headed_by, total_s
-from dispatcher.policy.lookahead.search import anneal
+from dispatcher.policy.lookahead import first_pass
+from dispatcher.policy.lookahead.choices import STEP_S, STEPS
+from dispatcher.policy.lookahead.cost import TERMS, cost
+from dispatcher.policy.lookahead.relaxation import relaxed
+from dispatcher.policy.lookahead.search import continued
 from dispatcher.policy.shared.account import Ranking
-from dispatcher.policy.shared.estimate import follow
-from dispatcher.policy.shared.ranking import Decider, Outcome
-from dispatcher.policy.shared.workload import Workload
-from dispatcher.policy.south_first import completed, score_now
+from dispatcher.policy.shared.ranking import Decider
+from dispatcher.policy.shared.workload import WANTED_S, Workload
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats
 from dispatcher.text.iso import span
@@ -30,111 +32,93 @@ from dispatcher.units import HOUR, MINUTE
 
 NAME = "lookahead"
 
-# Each is so many moves for each visit in the order, and the temperature to start from.
-_AFRESH = (6000, 1000.0)
-_ROUTINE = (1500, 1500.0)
-_AT_DECISION = (5, 50.0)
-
-_SEARCH_EVERY_S = 8 * HOUR  # one long search finds more than several short ones
-_ON_TIME_S = 10 * MINUTE
+_DEPTH_S, _WIDTH = 10 * HOUR, 8
+_RENEWED_EVERY_S = 3 * HOUR
+_ROUNDS_AN_HOUR, _MOST_ROUNDS = 4, 100
 _LAST_CHANCE_S = HOUR  # another visit may take so long
-_LONG_ORDER = 100
-_DRAWBACKS = {
-    "lateness": "kept late sources waiting longer",
-    "offsets": "needed larger pointing offsets",
-    "tight windows": "risked missing a window",
-    "left over": "left more undone in the days ahead",
-    "first pass": "put off the end of the first pass",
+_HOW = {
+    "slewing": "in slewing",
+    "waiting": "in waiting",
+    "observing": "in slower tours",
+    "lateness": "by keeping late sources waiting",
+    "offsets": "in larger pointing offsets",
+    "tight windows": "by risking a missed window",
+    "left over": "in the days ahead",
+    "first pass": "by putting off the end of the first pass",
 }
 
 
-@dataclass(frozen=True)
-class AdvisedOrder:
-    """A search's advice: an order of a plan's visits, meant to begin at a time."""
-
-    visits: tuple[Region, ...]
+class Advice(NamedTuple):
     time: float
-    order: Ints
-    starts: Floats
-    """When each visit was meant to start."""
-    searched_at: float
+    prices: Floats
+    """What a second of the dish's time is worth, step by step from that time."""
+    first_by: Mapping[str, float]
+    """For each region in the first pass, by name, when it should have been visited."""
+
+    def prices_from(self, time: float) -> Floats:
+        steps_s = STEP_S * np.arange(STEPS)
+        return np.interp(time + steps_s, self.time + steps_s, self.prices)
+
+
+_NO_ADVICE = Advice(0.0, np.ones(STEPS), {})
 
 
 class Policy:
     def __init__(self, plan: Plan, settings: Settings) -> None:
-        self._visits, self._seed = plan.visits, settings.schedule.seed
-        self._decider = Decider(plan, settings)
+        self._decider, self._names = Decider(plan, settings), [r.name for r in plan.regions]
         blank = self._decider.builder.blank_situation()  # so that no real decision has to compile
-        nothing = AdvisedOrder(self._visits, 0.0, np.zeros(0, np.int64), np.zeros(0), 0.0)
-        for advice in (None, nothing):
+        for advice in (None, _NO_ADVICE):
             self.decide(replace(blank, advice=advice))
 
     def decide(self, situation: Situation) -> Decision:
-        advice, now = situation.advice, situation.time
-        if not isinstance(advice, AdvisedOrder) or advice.visits != self._visits:
+        if isinstance(advice := situation.advice, Advice):
+            rank = partial(_rank, *self._from(advice, situation.time))
+            outcome = self._decider.decide(NAME, situation, rank)
+        else:
             outcome = self._decider.decide(south_first.NAME, situation, south_first.rank)
-            return replace(outcome.decision, search=partial(self._search, outcome, _AFRESH))
-        is_upset = abs(now - advice.time) > _ON_TIME_S
-        # After a stop, the visits that were missed may do better to wait than to delay the others.
-        rest = advice.order[np.searchsorted(advice.starts, now) :]
-        orders = [advice.order, rest, rest[:0]] if is_upset else [advice.order]
-        rank = partial(_rank, orders=orders, seed=self._seed_at(situation))
-        outcome = self._decider.decide(NAME, situation, rank)
-        if is_upset or not 0 <= now - advice.searched_at < _SEARCH_EVERY_S:
-            return replace(outcome.decision, search=partial(self._search, outcome, _ROUTINE))
-        return replace(outcome.decision, search=partial(self._advice, outcome, advice.searched_at))
+            advice = _NO_ADVICE
+        return replace(outcome.decision, search=partial(self._renewed, outcome.afterwards, advice))
 
-    def _advice(self, outcome: Outcome, searched_at: float) -> AdvisedOrder:
-        time = outcome.decision.idle_until or outcome.afterwards.time
-        return AdvisedOrder(self._visits, time, outcome.order, outcome.starts, searched_at)
+    def _from(self, advice: Advice, time: float) -> tuple[Floats, Floats]:
+        """The prices, and each region's time in the first pass or NaN, counted from a time."""
+        by_s = np.array([advice.first_by.get(name, np.nan) for name in self._names]) - time
+        return advice.prices_from(time), by_s
 
-    def _search(self, outcome: Outcome, effort: tuple[int, float]) -> AdvisedOrder:
-        if outcome.decision.visit is None:  # the core has been told when to ask again, and for what
-            return self._advice(outcome, 0.0)
-        situation = outcome.afterwards
+    def _renewed(self, situation: Situation, advice: Advice) -> Advice:
+        """The older the prices are, as after a stop, the more rounds they need."""
+        now, age_s = situation.time, abs(situation.time - advice.time)
+        if age_s < _RENEWED_EVERY_S:
+            return advice
         work, _ = self._decider.builder.build(situation)
-        order = _cheapest(work, [outcome.order, outcome.order[:0]])
-        order = _annealed(work, order, effort, self._seed_at(situation))
-        starts = situation.time + follow(work, order)[:, 0]
-        return AdvisedOrder(self._visits, situation.time, order, starts, situation.time)
-
-    def _seed_at(self, situation: Situation) -> int:
-        return (self._seed * 1_000_003 + int(situation.time)) % 2**32
+        prices, by_s = self._from(advice, now)
+        by_s = first_pass.shortest(work, prices, by_s)
+        rounds = min(round(_ROUNDS_AN_HOUR * age_s / HOUR), _MOST_ROUNDS)
+        first_by = {self._names[each]: now + by_s[each] for each in np.flatnonzero(by_s > 0)}
+        return Advice(now, relaxed(first_pass.hurried(work, by_s), prices, rounds).prices, first_by)
 
 
-def _cheapest(work: Workload, orders: list[Ints]) -> Ints:
-    """Of the first order as it is, and each completed by the plain rule."""
-    completions = (completed(work, order) for order in orders)
-    return min(orders[0], *completions, key=partial(total_s, work))
-
-
-def _annealed(work: Workload, order: Ints, effort: tuple[int, float], seed: int) -> Ints:
-    if not len(work.groups):
-        return order[:0]
-    moves_each, hot_s = effort
-    visits = min(len(order) + 1, len(work.regions))
-    visits = min(visits, _LONG_ORDER**2 // visits)  # each move in a longer order takes longer
-    return anneal(work, order, moves_each * visits, hot_s, seed)
-
-
-def _rank(work: Workload, orders: list[Ints], seed: int) -> Ranking:
-    """Take the cheapest order, and weigh putting each region that could start now at its head."""
-    order = _annealed(work, _cheapest(work, orders), _AT_DECISION, seed)
-    if not len(order):  # nothing is wanted within the horizon, but something may be after it
+def _rank(prices: Floats, by_s: Floats, work: Workload) -> Ranking:
+    """Find the cheapest order, and one that begins with each other region that could start now."""
+    work = first_pass.hurried(work, by_s)
+    future = relaxed(work, prices, 0)
+    best = continued(work, future, np.zeros(0, np.int64), _DEPTH_S, _WIDTH)
+    if not len(best):  # nothing is wanted within the horizon, but something may be after it
         return south_first.rank(work)
-    startable = np.flatnonzero(np.isfinite(score_now(work)[:, 0]))
-    heads = np.union1d(startable, order[:1])
-    rows = costs(work, order, heads)
+    startable = np.flatnonzero(np.isfinite(south_first.score_now(work)[:, 0]))
+    others = startable[startable != best[0]]
+    orders = [best, *(continued(work, future, head, _DEPTH_S, 1) for head in others[:, None])]
+    heads = np.append(best[0], others)
+    rows = np.array([cost(work, future, order, _DEPTH_S) for order in orders])
     is_urgent = np.isin(heads, startable) & _has_urgent_calibrator(work)[heads]
     ranks = np.lexsort((rows[:, :-1].sum(axis=1), ~is_urgent))
     heads, rows, is_urgent = heads[ranks], rows[ranks], is_urgent[ranks]
+    order = continued(work, future, orders[ranks[0]], WANTED_S, 1)
     drawbacks = [
-        "kept a calibrator waiting" if is_urgent[0] and not urgent else _drawback(more)
-        for more, urgent in zip(rows - rows[0], is_urgent, strict=True)
+        "kept a calibrator waiting" if is_urgent[0] and not urgent else _drawback(*more)
+        for more, urgent in zip((rows - rows[0]).tolist(), is_urgent, strict=True)
     ]
     # Days of observing are common to all the orders; only their differences explain the choice.
-    terms_s = (rows - rows.min(axis=0))[:, :-1]
-    return Ranking(headed_by(heads[0], order), heads, TERMS, terms_s, drawbacks)
+    return Ranking(order, heads, TERMS, (rows - rows.min(axis=0))[:, :-1], drawbacks)
 
 
 def _has_urgent_calibrator(work: Workload) -> Flags:
@@ -152,13 +136,12 @@ def _has_urgent_calibrator(work: Workload) -> Flags:
     return is_urgent
 
 
-def _drawback(more: Floats) -> str:
-    """From the difference between two rows of `costs`."""
-    *terms_s, late_count = more.tolist()
-    time_s, late = sum(terms_s[:3]), round(late_count)
-    clauses = [f"taken {span(time_s)} more of the dish's time"] if time_s >= MINUTE else []
-    clauses += [f"made {counted(late, 'more measurement')} late"] if late > 0 else []
-    most_s, term = max(zip(terms_s[3:], TERMS[3:], strict=True))
-    if most_s > max(time_s, MINUTE) and not (late > 0 and term == "lateness"):
-        clauses.append(_DRAWBACKS[term])
-    return " and ".join(clauses[:2]) or "been about as good"
+def _drawback(*more: float) -> str:
+    """From the difference between two rows of `cost`."""
+    *terms_s, late_count = more
+    if sum(terms_s) < MINUTE:
+        return "been about as good"
+    if round(late_count) > 0:
+        return f"made {counted(round(late_count), 'more measurement')} late"
+    _, term = max(zip(terms_s, TERMS, strict=True))
+    return f"cost {span(sum(terms_s))} of the dish's time, mostly {_HOW[term]}"

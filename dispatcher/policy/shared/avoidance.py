@@ -30,7 +30,7 @@ class Passages(NamedTuple):
 class SunAndMoon:
     def __init__(self, mount: Mount, vectors: Floats) -> None:
         self._mount, self._vectors = mount, vectors
-        self._day = lru_cache(maxsize=8)(self._work_out)
+        self._day = lru_cache(maxsize=12)(self._work_out)
         self._passages = lru_cache(maxsize=2)(self._find_passages)
 
     def clear_shares(self, now: float, slots: int, group_of: Ints, groups: Records) -> Floats:

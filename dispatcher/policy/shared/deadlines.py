@@ -102,7 +102,10 @@ def carry_slower(sources: Records, covered: Flags, urgent: Flags, *, spread: boo
         comes |= place < np.where(is_new, even, np.minimum(even, by_next - _UNEVEN * even - 1))
     else:
         comes |= is_new
+    np.add.at(
+        sources["usual_size"], leader, 1 / visits_apart(interval_s[slower], interval_s[leader])
+    )
     sources[slower[comes]] = sources[leader[comes]]
-    for name in ("weight", "missed_s"):
+    for name in ("weight", "missed_s", "usual_size"):
         sources[name][slower[comes]] = 0.0
     sources["held_s"][slower[~comes]] = FOREVER_S

@@ -12,13 +12,12 @@ from dispatcher.policy.interface import Situation
 from dispatcher.policy.shared import deadlines
 from dispatcher.policy.shared.avoidance import SLOT_S, SunAndMoon
 from dispatcher.policy.shared.demand import FOREVER_S, Demand
-from dispatcher.policy.shared.estimate import ready_s, shut_for_s
 from dispatcher.policy.shared.prices import offsets_factor, priced_regions, priced_sources
-from dispatcher.policy.shared.workload import HORIZON_S, WANTED_S, Hazards, Workload
+from dispatcher.policy.shared.workload import HORIZON_S, Hazards, Workload
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats, unit_vectors
 from dispatcher.sky.mount import Mount
-from dispatcher.units import DAY, HOUR
+from dispatcher.units import DAY
 
 _SLOTS = round(HORIZON_S / SLOT_S) + 1
 
@@ -27,7 +26,6 @@ _TOGETHER = 0.03  # sources are one group if they fall due within this share of 
 _OLDEST = 3.0  # intervals; beyond this a source is as urgent as it can be
 _BUSY = 0.7  # the load above which slower sources are spread over their region's visits
 _IN_STEP = 0.6  # of a pointing: what may be spent on early scans, to save a visit of their own
-_FIRST_PASS_OFFSETS = 4.0  # a first pass is hurried, but is no reason to share pointings
 
 
 class WorkloadBuilder:
@@ -68,6 +66,7 @@ class WorkloadBuilder:
         clear = self.bodies.clear_shares(now, _SLOTS, group_of, groups)
         regions["offsets_s"] *= offsets_factor(groups, clear[:, 0])
         self._mark_pointings(regions, group_of, situation)
+        groups["pointings"] = _pointing_shares(groups, regions)
         lst_deg = self.mount.ephemeris.lst_deg(now)
         work = Workload(
             self.plan.entries,
@@ -84,7 +83,6 @@ class WorkloadBuilder:
             float(situation.position.az_deg),
             float(situation.position.el_deg),
         )
-        _mark_wanted(work)
         return work, group_of
 
     def blank_situation(self, time: float = 1.8e9) -> Situation:
@@ -127,48 +125,20 @@ class WorkloadBuilder:
         return Hazards(*map(float, (self.mount.slew_sun_deg, *place, *wraps_deg)))
 
 
+def _pointing_shares(groups: Records, regions: Records) -> Floats:
+    """Groups divide their region's pointing by their use of it. One on a calibrator is free."""
+    region, rates = groups["region"], groups["usual_size"] / groups["interval_s"]
+    is_free = (regions["calibrator"][region] >= 0) & ~groups["is_calibrator"]
+    shares: Floats = ~is_free * rates / np.maximum(np.bincount(region, rates)[region], 1e-12)
+    return shares
+
+
 def _closed_s(situation: Situation) -> Floats:
     """The windows that the horizon reaches, in order."""
     closed_s = np.array(sorted(situation.closed), dtype=float).reshape(-1, 2) - situation.time
     reached = (closed_s[:, 1] > 0) & (closed_s[:, 0] < HORIZON_S + DAY)
     windows_s: Floats = np.minimum(closed_s[reached], FOREVER_S)
     return windows_s
-
-
-@compiled
-def _mark_wanted(work: Workload) -> None:
-    first_pass_s = 0.0
-    for number in range(len(work.groups)):
-        group = work.groups[number]
-        region = work.regions[group.region]
-        from_s = max(ready_s(group, group.since_s, group.rest_s), region.opens_s)
-        group.is_wanted = from_s < WANTED_S and _has_a_chance(work, number, from_s)
-        group.in_first_pass = group.is_new and from_s < HOUR
-        for slot in range(round(WANTED_S / SLOT_S)):
-            group.in_first_pass &= work.clear[number, slot] > 0
-        first_pass_s += group.in_first_pass * region.quickest_s * region.each_share * group.size
-    if first_pass_s > DAY:
-        # There is too little of the next pass to plan yet, and it would be squeezed into this one.
-        for group in work.groups:
-            group.is_wanted &= group.is_new or group.since_s + group.interval_s < 1.2 * first_pass_s
-    for region in work.regions:
-        if region.first < region.stop and work.groups[region.first].in_first_pass:
-            region.offsets_s *= _FIRST_PASS_OFFSETS
-
-
-@inner
-def _has_a_chance(work: Workload, group: int, from_s: float) -> bool:
-    """Whether a group's region opens, with the dish in service and the group clear, before long."""
-    time_s, region = from_s, work.groups[group].region
-    while time_s < min(from_s + WANTED_S, HORIZON_S - DAY / 2):
-        time_s += shut_for_s(work, region, time_s)
-        is_free = time_s < HORIZON_S and work.clear[group, int((work.slot_s + time_s) / SLOT_S)] > 0
-        for window in range(len(work.closed_s)):
-            is_free &= not work.closed_s[window, 0] - HOUR < time_s < work.closed_s[window, 1]
-        if is_free:
-            return True
-        time_s += HOUR / 2
-    return False
 
 
 @compiled
@@ -191,6 +161,7 @@ def _gather(sources: Records, by_region: Ints) -> tuple[Records, Ints]:
         else:
             group = groups[found]
             group.size += 1
+            group.usual_size += source.usual_size
             group.weight += source.weight
             group.missed_s += source.missed_s
             group.priority = max(group.priority, source.priority)

@@ -14,9 +14,7 @@ from dispatcher.policy.shared.workload import HORIZON_S, Workload
 from dispatcher.sky.geometry import Floats
 from dispatcher.sky.slew import slew_s
 
-LEEWAY = 90
-"""Minutes by which a later visit of an order may miss its window; there is time to mend that."""
-
+_LEEWAY = 90  # minutes by which a later visit of an order that is only listed may miss its window
 _CLOSING_S = 120.0  # a visit is planned to end this long before maintenance begins
 
 
@@ -70,7 +68,7 @@ def served_share(work: Workload, last_s: Floats, group: int, start_s: float) -> 
 
 
 @inner
-def _earliest_s(work: Workload, last_s: Floats, region: int, from_s: float) -> float:
+def earliest_s(work: Workload, last_s: Floats, region: int, from_s: float) -> float:
     """When a region next has something that is ready, and clear of the Sun and Moon."""
     earliest = np.inf
     for group in range(work.regions[region].first, work.regions[region].stop):
@@ -87,9 +85,20 @@ def _minute(work: Workload, time_s: float) -> float:
 
 
 @inner
+def entry_at(work: Workload, region: int, time_s: float) -> Records:
+    return work.entries[region, int(_minute(work, time_s)) % MINUTES]
+
+
+@inner
+def scans_s(work: Workload, entry: Records, share: float) -> float:
+    """For a share of a region's tour. Fewer sources lie further apart, so each takes longer."""
+    return float((entry.duration_s - work.pointing_s) * share * (1.25 - 0.25 * share))
+
+
+@inner
 def shut_for_s(work: Workload, region: int, time_s: float) -> float:
     """About how long it is until a region's window next opens; 0 while it is open."""
-    return float(work.entries[region, int(_minute(work, time_s)) % MINUTES].wait * MINUTE_S)
+    return float(entry_at(work, region, time_s).wait * MINUTE_S)
 
 
 @inner
@@ -104,7 +113,7 @@ def _approach(work: Workload, entry: Records, dish: DishState) -> tuple[float, f
 
 
 @inner
-def _reopens_s(work: Workload, start_s: float, end_s: float) -> float:
+def reopens_s(work: Workload, start_s: float, end_s: float) -> float:
     """The end of the first maintenance window that a span runs into; −inf if there is none."""
     for window in range(len(work.closed_s)):
         if work.closed_s[window, 0] < end_s + _CLOSING_S and start_s < work.closed_s[window, 1]:
@@ -151,17 +160,17 @@ def estimate_visit(
     """
     while True:
         visit = _soonest(work, last_s, region, dish, leeway)
-        reopens_s = _reopens_s(work, visit.start_s - visit.slew_s, visit.after.time_s)
-        if reopens_s <= dish.time_s:
+        open_s = reopens_s(work, visit.start_s - visit.slew_s, visit.after.time_s)
+        if open_s <= dish.time_s:
             return visit
-        dish, leeway = DishState(reopens_s, dish.az_deg, dish.el_deg), 0
+        dish, leeway = DishState(open_s, dish.az_deg, dish.el_deg), 0
 
 
 @inner
 def _soonest(work: Workload, last_s: Floats, region: int, dish: DishState, leeway: int) -> Estimate:
     start_s, slew, minute, size = max(dish.time_s, work.regions[region].opens_s), 0.0, 0, 0.0
     while size == 0:
-        start_s = _earliest_s(work, last_s, region, start_s)
+        start_s = earliest_s(work, last_s, region, start_s)
         if start_s == np.inf:
             return Estimate(0.0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, DishState(np.inf, 0.0, 0.0))
         start_s, slew, minute = _start(work, region, dish, start_s, leeway)
@@ -169,9 +178,9 @@ def _soonest(work: Workload, last_s: Floats, region: int, dish: DishState, leewa
             size += work.groups[group].size * served_share(work, last_s, group, start_s)
     entry, share = work.entries[region, minute], size * work.regions[region].each_share
     _, turns_deg = _approach(work, entry, dish)
-    # Fewer sources lie further apart, so each takes longer.
-    scans_s = (entry.duration_s - work.pointing_s) * share * (1.25 - 0.25 * share)
-    end_s = start_s + (work.pointing_s + scans_s + slew) * work.diode_factor - slew
+    end_s = (
+        start_s + (work.pointing_s + scans_s(work, entry, share) + slew) * work.diode_factor - slew
+    )
     after = DishState(end_s, entry.end_az_deg + turns_deg, np.float64(entry.end_el_deg))
     az_deg, el_deg = entry.az_deg + turns_deg, np.float64(entry.el_deg)
     tour_s, left_s = np.float64(entry.duration_s), entry.left * MINUTE_S
@@ -224,7 +233,7 @@ def follow(work: Workload, order: Ints) -> Floats:
     last_s, dish = initial_state(work)
     steps = np.full((len(order), 4), np.inf)
     for step in range(len(order)):
-        visit = estimate_visit(work, last_s, order[step], dish, LEEWAY if step else 0)
+        visit = estimate_visit(work, last_s, order[step], dish, _LEEWAY if step else 0)
         if visit.start_s < np.inf:
             note_visit(work, last_s, order[step], visit)
             dish = visit.after

@@ -11,18 +11,19 @@ from dispatcher.sky.geometry import Floats
 
 _CALIBRATOR_WEIGHT = 120.0
 _OWN_VISIT_WEIGHT = 30.0  # sources wanted oftener than their region must be worth a pointing
-_MISSED_S = 200.0  # for each measurement that is late at all
+_MISSED_S = 330.0  # for each measurement that is late at all
 _SHARING_LOADS = (1.05, 1.2)  # between these, being on time gives way to sharing the lateness
-_SHARED_S = 100.0  # beyond the pointing saved, so that none is shared just to finish sooner
+_SHARED_S = 1000.0  # beyond the pointing saved, so that none is shared just to finish sooner
 _BEHIND = (0.03, 0.05)  # between these shares of late sources, the price of offsets falls
 _BEHIND_FACTOR = 0.05
-_OFFSET_S = 0.2  # for each source, times the cube of its offset in degrees: the largest harm most
+_OFFSET_S = 0.15  # for each source, times the cube of its offset in degrees: the largest harm most
 
 
 def priced_sources(plan: Plan, demand: Demand) -> Records:
     """Each source as a due group of one."""
     sources = np.zeros(len(plan.sources), DUE_GROUP)
-    sources["region"], sources["size"] = plan.region_of, 1
+    sources["region"], sources["size"], sources["usual_size"] = plan.region_of, 1, 1
+    sources["first_by_s"] = np.inf
     sources["weight"] = priority = np.array([max(s.priority, 1e-3) for s in plan.sources])
     # This prices long delays, from which a low priority should take less, or its source starves.
     sources["priority"] = np.maximum(priority, np.sqrt(priority))
@@ -55,7 +56,7 @@ def priced_regions(plan: Plan, demand: Demand, dish: Dish, field: Floats) -> Rec
         one, other, *_ = *visit.parts, plan.region_of[visit.pointing_sources[0]]
         added_s = max(0.0, offsets_s[index] - offsets_s[list(visit.parts)].sum())
         regions["one"][index], regions["other"][index] = one, other
-        regions["offsets_s"][index] = dish.pointing_s + _SHARED_S + added_s
+        regions["offsets_s"][index] = _SHARED_S + added_s
     return regions
 
 

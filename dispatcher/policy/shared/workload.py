@@ -14,14 +14,11 @@ from dispatcher.sky.geometry import Floats
 from dispatcher.sky.slew import Drives
 from dispatcher.units import DAY
 
-HORIZON_S = 4.5 * DAY
+HORIZON_S = 6.5 * DAY
 """How far ahead anything is foreseen."""
 
 WANTED_S = 3 * DAY
-"""An order of visits should serve all that is ready by then. The rest is room to do so."""
-
-MOST_VISITS = 400
-"""No order is longer than this."""
+"""How far ahead visits are listed."""
 
 REGION = np.dtype(
     [
@@ -43,6 +40,8 @@ DUE_GROUP = np.dtype(
     [
         ("region", np.int64),
         ("size", np.int64),
+        ("usual_size", float),  # the same in later visits, on average
+        ("pointings", float),  # its share of its region's pointings
         ("weight", float),  # how much its lateness matters: for most, the sum of its priorities
         ("priority", float),  # the highest of them
         ("missed_s", float),  # the price of being late at all
@@ -53,10 +52,9 @@ DUE_GROUP = np.dtype(
         ("along_s", float),  # after this long it comes along, if another group has called the dish
         ("since_s", float),  # when it was last measured, or began to wait
         ("held_s", float),
+        ("first_by_s", float),  # when its first visit should be over; infinite if that is no matter
         ("is_new", np.bool_),  # never measured
         ("is_calibrator", np.bool_),
-        ("is_wanted", np.bool_),  # it is ready, and can be measured, within `WANTED_S`
-        ("in_first_pass", np.bool_),  # it is new, and nothing but the schedule keeps it waiting
     ],
     align=True,
 )

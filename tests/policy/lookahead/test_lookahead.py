@@ -4,19 +4,12 @@ import numpy as np
 import pytest
 
 from dispatcher.core.programme import Programme
-from dispatcher.policy.lookahead.cost import TERMS, total_s
-from dispatcher.policy.lookahead.search import anneal
-from dispatcher.policy.shared.due_groups import WorkloadBuilder
-from dispatcher.policy.shared.workload import MOST_VISITS, WANTED_S
-from dispatcher.policy.south_first import south_first_order
+from dispatcher.policy.lookahead.cost import TERMS
 from dispatcher.readers.source_lists.load import load_sources
-from dispatcher.readers.source_lists.synthetic import synthetic_sources
 from dispatcher.units import HOUR
 from tests.support.real_data import DATA, needs_real_data
 from tests.support.schedules import observe, plan_of, programme_of, settings_with, situation
-from tests.support.skies import BUSY, MARCH, POLAR
-
-SPARSE = synthetic_sources(1, 450)
+from tests.support.skies import MARCH, POLAR, SPARSE
 
 
 @pytest.fixture(scope="module")
@@ -39,9 +32,9 @@ def test_without_advice_the_plain_rule_decides(programme):
     assert replace(programme.policy.decide(situation(SPARSE)), search=None) == plain
 
 
-def test_advice_for_another_plan_is_ignored(advised):
+def test_advice_for_another_plan_does_no_harm(advised):
     policy = programme_of(POLAR, "lookahead").policy
-    assert policy.decide(situation(POLAR, advice=advised.advice)).rule == "south-first"
+    assert len(policy.decide(situation(POLAR, advice=advised.advice)).visit.tour) == len(POLAR)
 
 
 def test_a_decision_explains_itself_as_the_plain_rule_does(programme, advised):
@@ -57,9 +50,10 @@ def test_a_decision_explains_itself_as_the_plain_rule_does(programme, advised):
 
 
 def test_a_decision_and_its_search_can_be_replayed(programme, advised):
-    one, other = (programme.policy.decide(advised) for _ in range(2))
+    later = replace(advised, time=advised.time + 4 * HOUR)
+    one, other = (programme.policy.decide(later) for _ in range(2))
     assert replace(one, search=None) == replace(other, search=None)
-    assert np.array_equal(one.search().order, other.search().order)
+    assert np.array_equal(one.search().prices, other.search().prices)
 
 
 def test_live_state_overrides_advice(programme, advised):
@@ -73,13 +67,10 @@ def test_live_state_overrides_advice(programme, advised):
     assert programme.policy.decide(replace(advised, time=advised.time + 9 * HOUR)).visit
 
 
-@pytest.mark.parametrize("sources", [SPARSE, BUSY], ids=["light", "overloaded"])
-def test_the_search_improves_on_the_plain_order(sources):
-    programme = programme_of(sources, "lookahead", "fitted")
-    work, _ = WorkloadBuilder(programme.plan, programme.settings).build(situation(sources))
-    plain = south_first_order(work, WANTED_S, MOST_VISITS)
-    searched = anneal(work, plain, 20_000, 500.0, 0)
-    assert total_s(work, searched) < total_s(work, plain)
+def test_advice_is_renewed_only_when_it_is_some_hours_old(programme, advised):
+    assert programme.policy.decide(advised).search() is advised.advice
+    later = replace(advised, time=advised.time + 4 * HOUR)
+    assert programme.policy.decide(later).search().time > later.time
 
 
 def first_pass_h(sources, policy, days):
@@ -93,6 +84,6 @@ def test_the_first_pass_is_shorter_than_the_plain_rules():
 
 
 @needs_real_data
-def test_the_observatorys_list_is_covered_within_70_hours():
+def test_the_observatorys_list_is_covered_within_64_hours():
     sources = load_sources(settings_with(catalog__path=DATA / "ovro_2023.csv")).sources
-    assert first_pass_h(sources, "lookahead", 70 / 24) <= 70
+    assert first_pass_h(sources, "lookahead", 64 / 24) <= 64
