@@ -11,7 +11,7 @@ from dispatcher.planning.siting import Siting, best_ranks
 from dispatcher.planning.sizing import Sizing
 from dispatcher.sky.geometry import Floats
 
-FULL_LOAD = 0.965
+FULL_LOAD = 0.957
 """The share of a clear day that is planned for. Windows and the Moon waste some of the rest."""
 
 _EXPONENT = 1.25  # an offset costs its degrees to this power: 1 would serve the median, 2 the worst

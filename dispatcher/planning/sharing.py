@@ -16,7 +16,7 @@ OVERFULL = 1.15
 """A fuller region, or pair, cannot pass enough sources on to its neighbours."""
 
 _FAR_DEG = 10.0  # the harm of an offset is its share of this, to the fourth power
-_LEAST_HARM, _MOST_HARM = 0.1, 5.5  # of moving one source; and in all, for one shared pointing
+_LEAST_HARM, _MOST_HARM = 0.1, 3.5  # of moving one source; and in all, for one shared pointing
 _MATCHING_ROUNDS, _REDRAWN = 300, 0.1
 _AROUND = 8
 _FULLEST = 1.05  # an estimate only; its timetable decides
