@@ -54,6 +54,8 @@ class Figures(NamedTuple):
         shares = self.on_time_by_cadence_days.items()
         on_time = [f"{share:.0%} at {days} d" for days, share in shares]
         offsets = self.median_pointing_offset_deg, self.p95_pointing_offset_deg
+        stops = "" if self.load > 1 else "with these stops "
+        overloaded = f": {stops}the dish is overloaded, and cannot keep every cadence"
         lines = {
             "Scans": ", ".join(f"{n} {outcome}" for outcome, n in self.scans.items()) or "0",
             "Sources measured": (
@@ -68,12 +70,7 @@ class Figures(NamedTuple):
             "Pointing offset": _filled("median {:.1f}°, p95 {:.1f}°", *offsets),
             "Time": ", ".join(f"{share:.0%} {what}" for what, share in self.time_shares.items()),
             "Load": f"the list asks for about {self.load:.0%} of a clear day,"
-            f" in {counted(self.regions, 'region')}"
-            + (
-                ": the dish is overloaded, and cannot keep every cadence"
-                if self.spare_share < 0
-                else ""
-            ),
+            f" in {counted(self.regions, 'region')}{overloaded * (self.spare_share < 0)}",
             "Alarms": ", ".join(f"{n} {kind}" for kind, n in self.alarms.items()),
         }
         return [(label, text) for label, text in lines.items() if text]
