@@ -36,6 +36,7 @@ class Ephemeris:
 
     def __init__(self, site: Site) -> None:
         self.site = site
+        self._latest: Almanac | None = None
 
     def prepare(self, start: float, end: float) -> None:
         """Work out a span's almanacs now, so that no later question has to wait for one."""
@@ -64,4 +65,7 @@ class Ephemeris:
         return Position(*horizontal(hour_angle_deg, place.dec_deg, self.site.latitude_deg))
 
     def _almanac(self, time: float) -> Almanac:
-        return almanac(self.site, int(time // DAY))
+        latest = self._latest  # to look one up takes longer than to use it
+        if latest is None or not 0 <= time - latest.midnight < DAY:
+            latest = self._latest = almanac(self.site, int(time // DAY))
+        return latest
