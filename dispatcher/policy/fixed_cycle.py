@@ -14,7 +14,7 @@ from dispatcher.planning.compiled import Ints
 from dispatcher.planning.plan import Plan
 from dispatcher.policy.interface import Decision, Situation
 from dispatcher.policy.shared.account import Ranking
-from dispatcher.policy.shared.estimate import first_estimate, follow
+from dispatcher.policy.shared.estimate import LEEWAY, first_estimate, follow
 from dispatcher.policy.shared.ranking import Decider
 from dispatcher.policy.shared.workload import Workload
 from dispatcher.policy.south_first import south_first_order
@@ -56,7 +56,7 @@ class Policy:
         work.groups["rest_s"][targets] = work.groups["along_s"][targets] = np.inf
         work.regions["opens_s"][work.regions["one"] >= 0] = np.inf
         order = south_first_order(work, _LONGEST_S, 1000 + 4 * len(work.regions))
-        starts_s, ends_s = follow(work, order)[:, :2].T
+        starts_s, ends_s = follow(work, order, LEEWAY)[:, :2].T
         busy_s = ends_s[np.isin(order, work.groups["region"][targets])].max(initial=1.0)
         period_s = math.ceil(busy_s / SIDEREAL_DAY_S) * SIDEREAL_DAY_S
         within = starts_s < period_s

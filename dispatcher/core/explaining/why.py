@@ -214,8 +214,9 @@ def _passed_over(observer: Observer, region: str, subject: str, time: float) -> 
         yield f"{subject} {region} was outscored by {decision.visit.region}"
         members = (s for s in programme.sources if programme.region_name(s.name) == region)
         waits_s = [time - due for s in members if (due := _due(observer, s, time)) <= time]
-        standing = (
-            f"{len(waits_s)} of its sources have been due for up to {span(max(waits_s, default=0))}"
-        )
+        standing = "none of its sources is due yet"
+        if waits_s:
+            verb = "has been due for" if len(waits_s) == 1 else "have been due for up to"
+            standing = f"{len(waits_s)} of its sources {verb} {span(max(waits_s))}"
         reasons = (score.reason for score in decision.scores if score.region == region)
         yield f"{region}: {next(filter(None, reasons), standing)}"

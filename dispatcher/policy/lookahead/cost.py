@@ -103,6 +103,19 @@ def visit_cost(
 
 
 @compiled
+def start_costs_s(work: Workload, future: Future, regions: Ints) -> Floats:
+    """For each region, the cost of an order that has no visit but that."""
+    last_s, dish = initial_state(work)
+    costs_s = np.empty(len(regions))
+    for index, region in enumerate(regions):
+        visit = estimate_visit(work, last_s, region, dish, 0)
+        added = visit_cost(work, future, last_s, dish, region, visit)
+        pending_s = all_pending_s(work, future, last_s, visit.after.time_s) - added.relief_s
+        costs_s[index] = added.total_s + risk_s(work, dish, region, visit) + pending_s
+    return costs_s
+
+
+@compiled
 def cost(work: Workload, future: Future, order: Ints, until_s: float) -> Floats:
     """An order's `TERMS`, and then its number of late measurements.
 

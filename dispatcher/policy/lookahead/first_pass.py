@@ -45,7 +45,7 @@ def hurried(work: Workload, by_s: Floats) -> Workload:
 def shortest(work: Workload, prices: Floats, by_s: Floats) -> Floats:
     """Each region's time in the shortest pass found. The times so far are tried first."""
     is_new, left_s, best_s = _in_first_pass(work), _left_s(work), np.full_like(by_s, np.nan)
-    if not 0 < left_s <= WANTED_S:
+    if not _GOOD_ENOUGH_S < left_s <= WANTED_S:
         return best_s
     least_s, random = np.inf, np.random.default_rng(int(work.minute))
     for _ in range(_FIRST_TRIALS if np.isnan(by_s).all() else _LATER_TRIALS):
@@ -78,6 +78,7 @@ def _left_s(work: Workload) -> float:
 def _first_ends_s(work: Workload, order: Ints) -> Floats:
     """For each group, the end of an order's first visit to it; infinite if there is none."""
     ends_s = np.full(len(work.groups), np.inf)
-    for region, end_s in zip(work.regions[order][::-1], follow(work, order)[::-1, 1], strict=True):
+    steps = follow(work, order, 0)
+    for region, end_s in zip(work.regions[order][::-1], steps[::-1, 1], strict=True):
         ends_s[region["first"] : region["stop"]] = end_s
     return ends_s

@@ -1,4 +1,4 @@
-"""Accounting for every region in a decision: its score and why it lost, or why it was ruled out.
+"""Accounting for the regions in a decision: a score and why it lost, or why one was ruled out.
 
 A shared pointing is known outside the policies by the names of its regions.
 """
@@ -31,6 +31,8 @@ class Ranking(NamedTuple):
     """For each candidate, how to end the sentence "To go there first would have …"."""
     otherwise: str = "outside the limits"
     """Why a region with something to measure was no candidate."""
+    unscored: Sequence[int] = ()
+    """Regions that could have been started, but were too poor a start to be weighed in full."""
 
 
 class Account:
@@ -55,11 +57,12 @@ class Account:
                 why = self.reasons.passed_over(region, drawback) if scores else reason
                 scores[name] = Score(name, dict(zip(ranking.term_names, terms_s, strict=True)), why)
         vetoes = self._vetoes(ranking.otherwise) | dict.fromkeys(partners, "sharing the pointing")
+        possible = {*scores, *(self._names[region][0] for region in ranking.unscored)} - {*partners}
         return Decision(
             rule,
             visit,
             scores=tuple(scores.values()),
-            vetoes={name: veto for name, veto in vetoes.items() if name not in scores},
+            vetoes={name: veto for name, veto in vetoes.items() if name not in possible},
             upcoming=tuple(self._upcoming(ranking.order, steps, begun=visit is not None)),
             reason=reason,
             runner_up=runner_up,

@@ -14,7 +14,9 @@ from dispatcher.policy.shared.workload import HORIZON_S, Workload
 from dispatcher.sky.geometry import Floats
 from dispatcher.sky.slew import slew_s
 
-_LEEWAY = 90  # minutes by which a later visit of an order that is only listed may miss its window
+LEEWAY = 90
+"""Minutes by which a later visit of an order that is only listed may miss its window."""
+
 _CLOSING_S = 120.0  # a visit is planned to end this long before maintenance begins
 
 
@@ -228,12 +230,15 @@ def first_estimate(work: Workload, region: int) -> Estimate:
 
 
 @compiled
-def follow(work: Workload, order: Ints) -> Floats:
-    """For each visit of an order: its start and end, and the azimuth and elevation it starts at."""
+def follow(work: Workload, order: Ints, leeway: int) -> Floats:
+    """For each visit of an order: its start and end, and the azimuth and elevation it starts at.
+
+    All but the first may miss their windows by ``leeway`` minutes.
+    """
     last_s, dish = initial_state(work)
     steps = np.full((len(order), 4), np.inf)
     for step in range(len(order)):
-        visit = estimate_visit(work, last_s, order[step], dish, _LEEWAY if step else 0)
+        visit = estimate_visit(work, last_s, order[step], dish, leeway if step else 0)
         if visit.start_s < np.inf:
             note_visit(work, last_s, order[step], visit)
             dish = visit.after

@@ -6,7 +6,7 @@ import pytest
 from dispatcher.core.programme import Programme
 from dispatcher.policy.lookahead.cost import TERMS
 from dispatcher.readers.source_lists.load import load_sources
-from dispatcher.units import HOUR
+from dispatcher.units import HOUR, MINUTE
 from tests.support.real_data import DATA, needs_real_data
 from tests.support.schedules import observe, plan_of, programme_of, settings_with, situation
 from tests.support.skies import MARCH, POLAR, SPARSE
@@ -42,11 +42,11 @@ def test_a_decision_explains_itself_as_the_plain_rule_does(programme, advised):
     totals_s = [score.total_s for score in decision.scores]
     assert decision.rule == "lookahead"
     assert decision.scores[0].region == decision.visit.region == decision.upcoming[0].region
-    assert len(totals_s) > 5
+    assert len(totals_s) > 3
     assert totals_s == pytest.approx(sorted(totals_s))
     assert tuple(decision.scores[0].terms_s) == TERMS
-    accounted = [*decision.vetoes, *(score.region for score in decision.scores)]
-    assert sorted(accounted) == sorted(region.name for region in programme.plan.regions)
+    plain = programme.policy.decide(replace(advised, advice=None))
+    assert decision.vetoes == plain.vetoes
 
 
 def test_a_decision_and_its_search_can_be_replayed(programme, advised):
@@ -68,9 +68,31 @@ def test_live_state_overrides_advice(programme, advised):
 
 
 def test_advice_is_renewed_only_when_it_is_some_hours_old(programme, advised):
-    assert programme.policy.decide(advised).search() is advised.advice
+    assert programme.policy.decide(advised).search().prices is advised.advice.prices
     later = replace(advised, time=advised.time + 4 * HOUR)
     assert programme.policy.decide(later).search().time > later.time
+
+
+def test_a_ranking_made_in_advance_is_used_only_in_the_state_that_was_foreseen(programme, advised):
+    foreseen = advised.advice.foreseen
+    marked = foreseen.ranking._replace(
+        drawbacks=["been foreseen"] * len(foreseen.ranking.drawbacks)
+    )
+    advice = advised.advice._replace(foreseen=foreseen._replace(ranking=marked))
+    state = replace(foreseen.situation, advice=advice)
+    one_more = state.measured_at.copy()
+    one_more[one_more.argmin()] = state.time
+    changes = [
+        {"time": state.time + 10 * MINUTE},
+        {"position": programme.mount.stow},
+        {"measured_at": one_more},
+        {"held_until": one_more + HOUR},
+        {"unfit_until": one_more + HOUR},
+        {"closed": ((state.time + 20 * HOUR, state.time + 30 * HOUR),)},
+    ]
+    assert "foreseen" in programme.policy.decide(replace(state, time=state.time + 5)).runner_up
+    for change in changes:
+        assert "foreseen" not in programme.policy.decide(replace(state, **change)).runner_up
 
 
 def first_pass_h(sources, policy, days):

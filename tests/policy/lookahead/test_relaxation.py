@@ -66,6 +66,6 @@ def test_an_order_keeps_its_head_and_sets_off_for_nothing_past_the_depth():
     work = workload(BUSY, 70 * HOUR)
     head = south_first_order(work, 2 * HOUR, 99)
     order = continued(work, settled(work), head, DEPTH_S, 4)
-    ends_s = follow(work, order)[:, 1]
+    ends_s = follow(work, order, 0)[:, 1]
     assert order[: len(head)].tolist() == head.tolist()
     assert ends_s[len(head)] < ends_s[-2] < DEPTH_S
