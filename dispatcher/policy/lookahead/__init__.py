@@ -31,6 +31,7 @@ NAME = "lookahead"
 
 _RENEWED_EVERY_S = 3 * HOUR
 _ROUNDS_AN_HOUR, _MOST_ROUNDS = 4, 100
+_WIDE_BEAM, _NARROW_BEAM = 24, 8  # the second is for when the dish is waiting
 
 
 class Advice(NamedTuple):
@@ -68,13 +69,13 @@ class Policy:
     def _rank(self, situation: Situation, advice: Advice, work: Workload) -> Ranking:
         if advice.foreseen and advice.foreseen.holds_in(self._plan, situation, work):
             return advice.foreseen.ranking
-        return rank(*self._from(advice, situation.time), work)
+        return rank(*self._from(advice, situation.time), work, _NARROW_BEAM)
 
     def _advise(self, situation: Situation, advice: Advice) -> Advice:
         work, _ = self._decider.builder.build(situation)
         if abs(situation.time - advice.time) >= _RENEWED_EVERY_S:
             advice = self._renewed(work, situation.time, advice)
-        ranking = rank(*self._from(advice, situation.time), work)
+        ranking = rank(*self._from(advice, situation.time), work, _WIDE_BEAM)
         return advice._replace(foreseen=Foreseen.of(self._plan, situation, work, ranking))
 
     def _renewed(self, work: Workload, now: float, advice: Advice) -> Advice:

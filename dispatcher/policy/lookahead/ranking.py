@@ -16,8 +16,7 @@ from dispatcher.text.iso import span
 from dispatcher.text.plain import counted
 from dispatcher.units import HOUR, MINUTE
 
-_DEPTH_S, _WIDTH = 10 * HOUR, 8
-_ALTERNATIVES = 4
+_DEPTH_S = 10 * HOUR
 _LAST_CHANCE_S = HOUR  # another visit may take so long
 _HOW = {
     "slewing": "in slewing",
@@ -31,18 +30,21 @@ _HOW = {
 }
 
 
-def rank(prices: Floats, by_s: Floats, work: Workload) -> Ranking:
-    """Find the cheapest order, and some that begin with other regions which could start now."""
+def rank(prices: Floats, by_s: Floats, work: Workload, width: int) -> Ranking:
+    """Find the cheapest order, and some that begin with other regions which could start now.
+
+    Those are half as many as the beam is wide.
+    """
     work = first_pass.hurried(work, by_s)
     future = relaxed(work, prices, 0)
-    best = continued(work, future, np.zeros(0, np.int64), _DEPTH_S, _WIDTH)
+    best = continued(work, future, np.zeros(0, np.int64), _DEPTH_S, width)
     if not len(best):  # nothing is wanted within the horizon, but something may be after it
         return south_first.rank(work)
     is_startable = np.isfinite(south_first.score_now(work)[:, 0])
     comes_first = is_startable & _has_urgent_calibrator(work)
     others = np.flatnonzero(is_startable & (np.arange(len(is_startable)) != best[0]))
     others = others[np.lexsort((start_costs_s(work, future, others), ~comes_first[others]))]
-    heads = np.append(best[0], others[:_ALTERNATIVES])
+    heads, unscored = np.append(best[0], others[: width // 2]), others[width // 2 :].tolist()
     orders = [best, *(continued(work, future, head, _DEPTH_S, 1) for head in heads[1:, None])]
     rows = np.array([cost(work, future, order, _DEPTH_S) for order in orders])
     ranks = np.lexsort((rows[:, :-1].sum(axis=1), ~comes_first[heads]))
@@ -53,7 +55,7 @@ def rank(prices: Floats, by_s: Floats, work: Workload) -> Ranking:
         for more, urgent in zip((rows - rows[0]).tolist(), is_urgent, strict=True)
     ]
     # Days of observing are common to all the orders; only their differences explain the choice.
-    terms_s, unscored = (rows - rows.min(axis=0))[:, :-1], others[_ALTERNATIVES:].tolist()
+    terms_s = (rows - rows.min(axis=0))[:, :-1]
     return Ranking(order, heads, TERMS, terms_s, drawbacks, unscored=unscored)
 
 
