@@ -58,7 +58,7 @@ def simulate(
         Path | None, typer.Option(metavar="F", help="What the simulated dish really does.")
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(metavar="N", help="Seeds every search, and the dish's scatter.")
+        int | None, typer.Option(metavar="N", help="Seeds the planning, and the dish's scatter.")
     ] = None,
     policy: Annotated[
         str | None, typer.Option(metavar="NAME", help="How the next region is chosen (lookahead).")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from dispatcher.core.explaining.why import explain
@@ -37,6 +39,16 @@ def test_a_source_that_lost_the_last_decision_names_the_winner(make_rig):
     assert outscored.endswith(f"outscored by {winner.region}")
     assert reason.startswith(f"{loser.region}: ")
     assert "source" in reason
+
+
+def test_a_region_that_was_not_among_those_scored_says_what_it_has_due(make_rig):
+    rig = make_rig(BUSY)
+    rig.run(60)
+    decisions, loser = rig.core.observer.decisions, rig.snapshot.decision.scores[1].region
+    decisions.latest = replace(decisions.latest, scores=decisions.latest.scores[:1])
+    members = why(rig, loser).members
+    reasons = [reason for name in members for reason in why(rig, name).blockers]
+    assert any(each.startswith(f"{loser}: {len(members)} of its sources have") for each in reasons)
 
 
 def test_a_queued_source_is_expected_soon_and_a_measured_one_is_not_due(rig):
