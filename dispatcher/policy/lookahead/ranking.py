@@ -17,7 +17,7 @@ from dispatcher.text.plain import counted
 from dispatcher.units import HOUR, MINUTE
 
 _DEPTH_S = 10 * HOUR
-_LAST_CHANCE_S = HOUR  # another visit may take so long
+_LAST_CHANCE_S = 1.5 * HOUR  # another visit, and the slews there and back, may take so long
 _HOW = {
     "slewing": "in slewing",
     "waiting": "in waiting",
@@ -60,15 +60,17 @@ def rank(prices: Floats, by_s: Floats, work: Workload, width: int) -> Ranking:
 
 
 def _has_urgent_calibrator(work: Workload) -> Flags:
-    """Which regions point on one that is late, or is due and about to go out of reach.
+    """Which regions point on one that is late, or is about to go out of reach until it is.
 
     They come first, whatever else that costs.
     """
     groups, calibrators = work.groups, work.regions["calibrator"]
     group = groups[calibrators]
     overdue_s = -group["since_s"] - group["interval_s"]
-    left_s = work.entries["left"][group["region"], int(work.minute) % MINUTES] * MINUTE
-    is_last_chance = (left_s < _LAST_CHANCE_S) & (overdue_s + left_s > 0)
+    left = work.entries["left"][group["region"], int(work.minute) % MINUTES].astype(int)
+    shut = work.entries["wait"][group["region"], (int(work.minute) + left + 1) % MINUTES]
+    is_last_chance = left * MINUTE < _LAST_CHANCE_S
+    is_last_chance &= overdue_s + (left + shut) * MINUTE > group["grace_s"]
     is_urgent: Flags = (overdue_s > group["grace_s"]) | is_last_chance
     is_urgent &= (calibrators >= 0) & (work.clear[calibrators, 0] > 0)
     return is_urgent
