@@ -16,7 +16,7 @@ _SHARING_LOADS = (1.05, 1.2)  # between these, being on time gives way to sharin
 _SHARED_S = 1000.0  # beyond the pointing saved, so that none is shared just to finish sooner
 _BEHIND = (0.03, 0.05)  # between these shares of late sources, the price of offsets falls
 _BEHIND_FACTOR = 0.05
-_OFFSET_S = 0.15  # for each source, times the cube of its offset in degrees: the largest harm most
+_OFFSET_S = 0.3  # for each source, times the cube of its offset in degrees: the largest harm most
 
 
 def priced_sources(plan: Plan, demand: Demand) -> Records:
