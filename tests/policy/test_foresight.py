@@ -79,11 +79,13 @@ def test_a_slow_source_is_measured_just_before_the_sun_covers_it_and_soon_after(
 
 
 @ADAPTIVE
-@pytest.mark.parametrize("age_h", [26, 22.9])
-def test_a_calibrator_comes_first_if_it_is_late_or_will_be_when_next_up(policy, age_h):
+@pytest.mark.parametrize(
+    ("age_h", "time"), [(26, MARCH), (23.5, MARCH + 30 * MINUTE), (22.9, MARCH)]
+)
+def test_a_calibrator_comes_first_if_it_is_late_or_will_be_when_next_up(policy, age_h, time):
     sky = (*SOUTH, *POLAR, C286)
     history = measured(sky, 8 * DAY) | measured([C286], age_h * HOUR)
-    decision = advised(programme_of(sky, policy), situation(sky, measured=history))
+    decision = advised(programme_of(sky, policy), situation(sky, time, measured=history))
     assert toured(sky, decision) == {"3C286"}
     assert "calibrator waiting" in decision.runner_up
 

@@ -60,7 +60,7 @@ def rank(prices: Floats, by_s: Floats, work: Workload, width: int) -> Ranking:
 
 
 def _has_urgent_calibrator(work: Workload) -> Flags:
-    """Which regions point on one that is late, or is about to go out of reach until it is.
+    """Which regions point on one that is late, or is about to go and would be late when next up.
 
     They come first, whatever else that costs.
     """
