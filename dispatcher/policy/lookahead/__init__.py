@@ -15,7 +15,7 @@ import numpy as np
 from dispatcher.planning.plan import Plan
 from dispatcher.policy import south_first
 from dispatcher.policy.interface import Decision, Situation
-from dispatcher.policy.lookahead import first_pass
+from dispatcher.policy.lookahead import behind, first_pass
 from dispatcher.policy.lookahead.choices import STEP_S, STEPS
 from dispatcher.policy.lookahead.foreseen import Foreseen
 from dispatcher.policy.lookahead.ranking import rank
@@ -40,6 +40,8 @@ class Advice(NamedTuple):
     """What a second of the dish's time is worth, step by step from that time."""
     first_by: Mapping[str, float]
     """For each region in the first pass, by name, when it should have been visited."""
+    behind_at: float = -np.inf
+    """When the dish was last wholly behind."""
     foreseen: Foreseen | None = None
 
     def prices_from(self, time: float) -> Floats:
@@ -69,14 +71,21 @@ class Policy:
     def _rank(self, situation: Situation, advice: Advice, work: Workload) -> Ranking:
         if advice.foreseen and advice.foreseen.holds_in(self._plan, situation, work):
             return advice.foreseen.ranking
-        return rank(*self._from(advice, situation.time), work, _NARROW_BEAM)
+        return self._search(work, situation.time, advice, _NARROW_BEAM)
 
     def _advise(self, situation: Situation, advice: Advice) -> Advice:
         work, _ = self._decider.builder.build(situation)
         if abs(situation.time - advice.time) >= _RENEWED_EVERY_S:
             advice = self._renewed(work, situation.time, advice)
-        ranking = rank(*self._from(advice, situation.time), work, _WIDE_BEAM)
+        if behind.how_far(work) == 1:
+            advice = advice._replace(behind_at=situation.time)
+        ranking = self._search(work, situation.time, advice, _WIDE_BEAM)
         return advice._replace(foreseen=Foreseen.of(self._plan, situation, work, ranking))
+
+    def _search(self, work: Workload, now: float, advice: Advice, width: int) -> Ranking:
+        was_lately = abs(now - advice.behind_at) < behind.lasts_s(self._decider.builder.demand.load)
+        work = behind.allowed_for(work, max(behind.how_far(work), float(was_lately)))
+        return rank(*self._from(advice, now), work, width)
 
     def _renewed(self, work: Workload, now: float, advice: Advice) -> Advice:
         """The older the prices are, as after a stop, the more rounds they need."""
@@ -84,7 +93,8 @@ class Policy:
         by_s = first_pass.shortest(work, prices, by_s)
         rounds = min(round(_ROUNDS_AN_HOUR * abs(now - advice.time) / HOUR), _MOST_ROUNDS)
         first_by = {self._names[each]: now + by_s[each] for each in np.flatnonzero(by_s > 0)}
-        return Advice(now, relaxed(first_pass.hurried(work, by_s), prices, rounds).prices, first_by)
+        prices = relaxed(first_pass.hurried(work, by_s), prices, rounds).prices
+        return advice._replace(time=now, prices=prices, first_by=first_by)
 
     def _from(self, advice: Advice, time: float) -> tuple[Floats, Floats]:
         """The prices, and each region's time in the first pass or NaN, counted from a time."""

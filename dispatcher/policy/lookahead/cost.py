@@ -42,6 +42,7 @@ class VisitCost(NamedTuple):
     """What would have been pending at its end, for the groups that it serves."""
     lateness_s: float
     first_pass_s: float
+    stop_risk_s: float
     late_count: float
     """How many of its measurements are late."""
 
@@ -80,7 +81,7 @@ def visit_cost(
     if leaves_s > dish.time_s:
         wait_s = paid_s - at_time(future.paid_s, dish.time_s)
         total_s += _idle_share(future) * (wait_s + _SURCHARGE * (leaves_s - dish.time_s))
-    relief_s = late_s = new_s = late_count = 0.0
+    relief_s = late_s = new_s = stop_s = late_count = 0.0
     calibrator = calibrator_of(work, region, visit.start_s)
     is_borrowed = calibrator >= 0 and not own.first <= calibrator < own.stop
     for place in range(own.first, own.stop + is_borrowed):
@@ -94,12 +95,13 @@ def visit_cost(
             total_s += at_time(visited_s, time_s - lead_s) - future.credit[number] * gap_s
             if last_s[number] == group.since_s:
                 new_s += first_pass_s(group, time_s)
+                stop_s += at_time(future.stop_risk_s[number], time_s - lead_s)
             else:
                 total_s -= at_time(visited_s, last_s[number] - lead_s)
             relief_s += pending_s(work, future, last_s, number, end_s)
             late_s += visited_late_s(work, group, gap_s, clear)
             late_count += clear * group.size * (gap_s > group.cadence_s + group.grace_s)
-    return VisitCost(total_s + late_s + new_s, relief_s, late_s, new_s, late_count)
+    return VisitCost(total_s + late_s + new_s + stop_s, relief_s, late_s, new_s, stop_s, late_count)
 
 
 @compiled
@@ -132,8 +134,9 @@ def cost(work: Workload, future: Future, order: Ints, until_s: float) -> Floats:
         wait_s = _idle_share(future) * max(visit.start_s - visit.slew_s - dish.time_s, 0.0)
         terms_s = (
             *(visit.slew_s, wait_s, (visit.tour_s - own.quickest_s) * visit.share),
-            *(added.lateness_s / price, own.offsets_s / price, risked_s / price),
-            *(0.0, added.first_pass_s / price, added.late_count),
+            *(added.lateness_s / price, own.offsets_s / price),
+            *((risked_s + added.stop_risk_s) / price, 0.0, added.first_pass_s / price),
+            added.late_count,
         )
         for term in range(len(terms_s)):
             row[term] += terms_s[term]

@@ -9,11 +9,11 @@ from dispatcher.planning.compiled import Records, inner
 from dispatcher.policy.shared.workload import Workload
 from dispatcher.units import DAY, HOUR
 
-# Late by a share x of its interval, each source costs 200x + 400x², and its group 50000x³ more,
+# Late by a share x of its interval, each source costs 200x + 400x², and its group 90000x⁴ more,
 # so that before long even one straggler is worth a pointing of its own.
-_LINEAR_S, _SQUARE_S, _CUBE_S = 200.0, 400.0, 50_000.0
-_DAY_MISSED = 1.4  # to be more than a whole day late costs this much of being late, once more
-_COVERED_S = 1.25 * DAY  # the usual wait for a source that the Moon keeps out of a visit
+_LINEAR_S, _SQUARE_S, _LONG_S = 200.0, 400.0, 90_000.0
+_DAY_MISSED = 1.2  # to be more than a whole day late costs this much of being late, once more
+_COVERED_S = 1.6 * DAY  # the Moon keeps a source waiting a day or two, and two cost far more
 _GENTLE_S = 3 * HOUR  # shorter overruns cost less, or one region would be given up to spare many
 _FIRST_PASS = 0.6  # for each second by which a group overruns its time in the first pass
 
@@ -25,10 +25,10 @@ def lateness_s(group: Records, gap_s: float, share: float = 1.0) -> float:
     if over_s <= 0:
         return 0.0
     missed = _step(over_s, group.grace_s)
-    missed += _DAY_MISSED * _step(over_s - DAY + 1.4 * group.grace_s, group.grace_s)
+    missed += _DAY_MISSED * _step(over_s - DAY + group.grace_s, group.grace_s)
     overdue = max(gap_s / group.interval_s - 1, 0.0)
     all_s = group.missed_s * missed + group.weight * overdue * (_LINEAR_S + _SQUARE_S * overdue)
-    return float(share * all_s + group.priority * _CUBE_S * overdue**3)
+    return float(share * all_s + group.priority * _LONG_S * overdue**4)
 
 
 @inner

@@ -17,11 +17,14 @@ from dispatcher.planning.compiled import compiled, inner
 from dispatcher.policy.lookahead.choices import SPREAD_S, STEP_S, STEPS, Choices, choices_of, weight
 from dispatcher.policy.shared.workload import Workload
 from dispatcher.sky.geometry import Floats
+from dispatcher.units import HOUR
 
 _GAIN, _MOMENTUM = 0.125, 0.8  # more gain makes prices swing
 LEAST_PRICE, _MOST_PRICE = 1.0, 40.0
 _UNLIKELY = 1e-4
 _RANGE = 1e100  # sums of weights are kept between this and its reciprocal
+_STOP_STEPS = round(3 * HOUR / STEP_S)  # the usual length of a weather stop
+_BEARABLE_S = 20_000.0  # about a day's delay to a region; to guard against less wastes slews
 
 
 class Future(NamedTuple):
@@ -35,6 +38,8 @@ class Future(NamedTuple):
     """For each group, the cost of all its visits and lateness, if it has had no visit by then."""
     visited_s: Floats
     """The cost of what follows a visit that begins then."""
+    stop_risk_s: Floats
+    """The price of the chance that a stop comes first, if its next visit is left until then."""
     lead_s: Floats
     credit: Floats
     """These two are as in `Choices`."""
@@ -65,9 +70,11 @@ def at_time(row: Floats, time_s: float) -> float:
 def relaxed(work: Workload, guess: Floats, rounds: int) -> Future:
     """Adjust some prices for so many rounds, and cost each group's future at the result."""
     choices = choices_of(work)
-    rows, tables = np.zeros((7, STEPS)), np.empty((2, len(work.groups), STEPS))
+    rows, tables = np.zeros((7, STEPS)), np.zeros((3, len(work.groups), STEPS))
     series, demand, change = _Series(rows[0], rows[1], rows[2], rows[3]), rows[4], rows[5]
-    future = Future(guess.copy(), rows[6], tables[0], tables[1], choices.lead_s, choices.credit)
+    future = Future(
+        guess.copy(), rows[6], tables[0], tables[1], tables[2], choices.lead_s, choices.credit
+    )
     for left in range(rounds, -1, -1):
         for step in range(STEPS - 1):
             future.paid_s[step + 1] = future.paid_s[step] + future.prices[step] * STEP_S
@@ -77,6 +84,8 @@ def relaxed(work: Workload, guess: Floats, rounds: int) -> Future:
                 _add_demand(choices, number, series, total, demand)
             else:
                 _tabulate(choices, number, series, future)
+                if work.stop_chance > 0:
+                    _allow_for_stops(choices, number, series, future, work.stop_chance)
         if left:
             _adjust(future.prices, change, demand)
     return future
@@ -151,3 +160,22 @@ def _tabulate(choices: Choices, number: int, series: _Series, future: Future) ->
         later += now
         future.waiting_s[number, step] = waiting_s
         future.visited_s[number, step] = -SPREAD_S * math.log(series.after[step])
+
+
+@inner
+def _allow_for_stops(
+    choices: Choices, number: int, series: _Series, future: Future, chance: float
+) -> None:
+    """Charge a group's next visit for each step before it in which a stop would cost it dearly.
+
+    So one that is very late goes early in its window, and does not count on its last chance.
+    """
+    waiting_s, risk_s, total_s = future.waiting_s[number], future.stop_risk_s[number], 0.0
+    for step in range(STEPS):
+        risk_s[step] = total_s
+        if series.first[step] > 0:
+            series.first[step] *= weight(total_s)
+        stake_s = waiting_s[min(step + _STOP_STEPS, STEPS - 1)] - waiting_s[step]
+        total_s += chance * max(stake_s - _BEARABLE_S, 0.0)
+    choices.first[number, STEPS] *= weight(total_s)
+    _tabulate(choices, number, series, future)

@@ -12,7 +12,7 @@ from dispatcher.policy.interface import Situation
 from dispatcher.policy.shared import deadlines
 from dispatcher.policy.shared.avoidance import SLOT_S, SunAndMoon
 from dispatcher.policy.shared.demand import FOREVER_S, Demand
-from dispatcher.policy.shared.prices import offsets_factor, priced_regions, priced_sources
+from dispatcher.policy.shared.prices import priced_regions, priced_sources
 from dispatcher.policy.shared.workload import HORIZON_S, Hazards, Workload
 from dispatcher.settings import Settings
 from dispatcher.sky.geometry import Floats, unit_vectors
@@ -63,8 +63,6 @@ class WorkloadBuilder:
         groups["along_s"] = np.minimum(along_s, groups["rest_s"])
         regions = self._regions.copy()
         regions["first"], regions["stop"] = np.searchsorted(groups["region"], self._spans.T)
-        clear = self.bodies.clear_shares(now, _SLOTS, group_of, groups)
-        regions["offsets_s"] *= offsets_factor(groups, clear[:, 0])
         self._mark_pointings(regions, group_of, situation)
         groups["pointings"] = _pointing_shares(groups, regions)
         lst_deg = self.mount.ephemeris.lst_deg(now)
@@ -72,7 +70,7 @@ class WorkloadBuilder:
             self.plan.entries,
             regions,
             groups,
-            clear,
+            self.bodies.clear_shares(now, _SLOTS, group_of, groups),
             closed_s,
             now % SLOT_S,
             self.mount.drives,

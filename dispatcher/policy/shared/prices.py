@@ -14,8 +14,6 @@ _OWN_VISIT_WEIGHT = 30.0  # sources wanted oftener than their region must be wor
 _MISSED_S = 330.0  # for each measurement that is late at all
 _SHARING_LOADS = (1.05, 1.2)  # between these, being on time gives way to sharing the lateness
 _SHARED_S = 1000.0  # beyond the pointing saved, so that none is shared just to finish sooner
-_BEHIND = (0.03, 0.05)  # between these shares of late sources, the price of offsets falls
-_BEHIND_FACTOR = 0.05
 _OFFSET_S = 0.3  # for each source, times the cube of its offset in degrees: the largest harm most
 
 
@@ -58,13 +56,3 @@ def priced_regions(plan: Plan, demand: Demand, dish: Dish, field: Floats) -> Rec
         regions["one"][index], regions["other"][index] = one, other
         regions["offsets_s"][index] = _SHARED_S + added_s
     return regions
-
-
-def offsets_factor(groups: Records, clear: Floats) -> float:
-    """Fine pointing gives way while the dish is behind: this scales the price of sharing one.
-
-    Only the ``clear`` share of a group counts: no haste can help what the Sun or Moon covers.
-    """
-    is_late = groups["since_s"] + groups["cadence_s"] + groups["grace_s"] < 0
-    late = (groups["size"] * clear)[is_late & (groups["held_s"] == 0)].sum()
-    return float(np.interp(late / max(groups["size"].sum(), 1), _BEHIND, (1, _BEHIND_FACTOR)))

@@ -91,6 +91,8 @@ class Workload(NamedTuple):
     """How much diode scans lengthen everything."""
     az_deg: float
     el_deg: float
+    stop_chance: float = 0.0
+    """That the weather stops the dish in any one hour."""
 
 
 def ready_now_s(groups: Records, rest: str = "rest_s") -> Floats:
