@@ -35,7 +35,7 @@ _DRAWBACKS = {
     "slew": "needed {} more slewing",
     "hour angle": "lost {} more to its hour angle",
     "few sources": "spent a pointing on fewer sources",
-    "time up": "taken the turn of a region that is up for less long",
+    "north": "taken the turn of a region that is up for less long",
     "age": "kept sources waiting that are more urgent",
     "calibrator": "kept a calibrator waiting that is due",
     "shared pointing": "taken one pointing more, with the dish behind",

@@ -52,7 +52,8 @@ def test_a_decision_accounts_for_every_region():
         programme.region_name(name) for name in ("S0", "P0")
     ]
     assert totals_s == sorted(totals_s)
-    assert {"slew", "time up", "age"} <= decision.scores[0].terms_s.keys()
+    released = {"slew", "hour angle", "few sources", "north", "age", "calibrator"}
+    assert released <= decision.scores[0].terms_s.keys()
     assert decision.vetoes == {
         programme.region_name("W0"): "outside the limits",
         "3C286": "nothing due",
