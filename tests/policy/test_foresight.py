@@ -105,6 +105,21 @@ def test_neighbours_share_a_pointing_only_while_the_dish_is_behind(policy):
     assert behind.vetoes[partner] == "sharing the pointing"
 
 
+@ADAPTIVE
+@pytest.mark.parametrize(("age_days", "first"), [(4, "P0"), (6, "east")])
+def test_a_very_late_source_is_measured_though_its_regions_window_has_closed(
+    policy, age_days, first
+):
+    setting = Source("west", 122.0, -15.0, 1.0), Source("east", 141.0, -15.0, 1.0)
+    sky = (*setting, *POLAR)
+    programme = programme_of(sky, policy, "fitted")
+    assert programme.region_name("west") == programme.region_name("east")
+    ages = measured(setting, age_days * DAY) | measured(POLAR, 3 * DAY)
+    decision = advised(programme, situation(sky, MARCH - 20 * MINUTE, measured=ages))
+    assert first in toured(sky, decision)
+    assert ("still up" in decision.reason) == (first == "east")
+
+
 @POLICIES
 def test_no_visit_is_offered_across_the_sun(policy):
     """At noon in March the Sun stands due south at 45°, between the dish and the source."""

@@ -33,8 +33,11 @@ class Reasons:
         self._overdue_s = situation.time - situation.measured_at - builder.demand.cadence_s
         self._overdue_s[np.isposinf(situation.held_until)] = np.nan
 
-    def chosen(self, index: int, tour: Sequence[int], left_s: float, *, fills: bool = False) -> str:
-        """``left_s`` is how much longer the visit could have been put off."""
+    def chosen(self, index: int, tour: Sequence[int], left_s: float, excuse: str = "") -> str:
+        """``left_s`` is how much longer the visit could have been put off.
+
+        A visit outside its region's window gives an ``excuse`` instead.
+        """
         visit, sources, load = (
             self._plan.visits[index],
             self._plan.sources,
@@ -43,8 +46,8 @@ class Reasons:
         targets = [source for source in tour if not sources[source].is_calibrator]
         clauses = [self._calibrator(source) for source in tour if source not in targets]
         clauses += [self._standing(targets), *self._sun(np.array(targets))] if targets else []
-        if fills:
-            clauses.append("the dish would otherwise be idle")
+        if excuse:
+            clauses.append(excuse)
         elif left_s < _CLOSING_S:
             clauses.append(f"its window closes in {span(max(left_s, MINUTE))}")
         if len(visit.parts) > 1:
